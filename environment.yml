@@ -30,6 +30,7 @@ dependencies:
       - pyarrow>=18
       - pybtex>=0.24
       - pydantic>=2.9
+      - pystemmer>=2.2
       - python-calamine>=0.4
       - pyyaml>=6.0
       - requests>=2.32

@@ -15,6 +15,11 @@ def skip_unused_imports() -> None:
         sys.modules.setdefault(name, None)  # type: ignore[arg-type]
 
 
+def skip_debugger() -> None:
+    """For kernels that no one attaches to. Each would take a fifth of a second to load it."""
+    sys.modules.setdefault("debugpy", None)  # type: ignore[arg-type]
+
+
 def collect_garbage_seldom() -> None:
     """Imports and figures make many objects that stay, and Python would search them all often."""
     gc.set_threshold(100_000, 20, 20)

@@ -1,6 +1,6 @@
 """`climfolio build`: check, run the chapters, render, and only then replace the last book."""
 
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
@@ -70,21 +70,31 @@ def build(
 
     pages = Pages(options.sources, chapters, planned, inputs, settings, options.commands)
     explorer = explore.ExplorePage(inputs, settings, cache)
+    to_run = {name for name, job in planned.items() if not cache.find(job.key)}
+    kernels = options.kernels if len(planned) > 1 else 1
+
+    def sources(results: dict[str, Result]) -> dict[str, bytes]:
+        explored = explorer.html() if with_explore else explore.LEFT_OUT
+        return pages.sources(results) | {explore.FILE: explored.encode()}
+
     with closing(Renderer(options.sources, cache)) as renderer, ThreadPoolExecutor(1) as pool:
-        if options.html and not all(cache.find(job.key) for job in planned.values()):
+        if options.html and to_run:
             # Whatever fails here fails again in `finish`, where it is reported.
             pool.submit(lambda: renderer.start(pages.sources({})))
-            pool.submit(lambda: pages.downloads)
         if with_explore:
             pool.submit(explorer.start)
-        kernels = options.kernels if len(planned) > 1 else 1
-        results = _run(list(planned.values()), cache, kernels, progress, children)
+        results: dict[str, Result] = {}
+        with closing(_run(list(planned.values()), cache, kernels, progress, children)) as ended:
+            for name, result in ended:
+                results[name] = result
+                # Sphinx uses one core, so it starts on the pages while the last chapters run.
+                if options.html and name in to_run and len(to_run - results.keys()) == 2 * kernels:
+                    pool.submit(lambda so_far: renderer.draft(sources(so_far)), dict(results))
         site: dict[str, Path] = {}
         if options.html:
             progress("Rendering the book")
             pool.shutdown()
-            explored = explorer.html() if with_explore else explore.LEFT_OUT
-            site |= renderer.finish(pages.sources(results) | {explore.FILE: explored.encode()})
+            site |= renderer.finish(sources(results))
 
     files: dict[str, bytes | Path] = {}
     for chapter in running:
@@ -139,13 +149,11 @@ def _chosen(
 
 def _run(
     planned: list[Job], cache: Cache, kernels: int, progress: Progress, children: Children | None
-) -> dict[str, Result]:
-    results: dict[str, Result] = {}
+) -> Generator[tuple[str, Result], None, None]:
     outcomes = jobs.run_locally(jobs.in_order(planned), cache, kernels, progress, children)
     with closing(outcomes):
-        for job, outcome in outcomes:
+        for done, (job, outcome) in enumerate(outcomes, 1):
             if not isinstance(outcome, Result):
                 raise outcome
-            results[job.name] = outcome
-            progress(jobs.describe(job, outcome, len(results), len(planned)))
-    return results
+            progress(jobs.describe(job, outcome, done, len(planned)))
+            yield job.name, outcome

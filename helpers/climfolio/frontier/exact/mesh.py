@@ -44,10 +44,10 @@ class Mesh:
         while step > 1e-9 and ((across // step + 1) * (along // step + 1)).sum() < wanted:
             step *= 0.8
         cell, shares = _lattices(across // step + 1, along // step + 1)
-        return cls(solved, cells[cell], shares, _of_blends(programme, solved, cells[cell], shares))
+        return cls(solved, cells[cell], shares, _of_blends(programme, solved, cells, cell, shares))
 
     def blend(self, candidate: int) -> np.ndarray:
-        z = self.shares[candidate] @ self.solved[self.corners[candidate]]
+        z = self.shares[candidate].dot(self.solved.take(self.corners[candidate], axis=0))
         z[-1] = 1.0
         return z
 
@@ -72,7 +72,7 @@ def objectives_of(programme: Programme, z: np.ndarray) -> np.ndarray:
 
 
 def _of_blends(
-    programme: Programme, solved: np.ndarray, corners: np.ndarray, shares: np.ndarray
+    programme: Programme, solved: np.ndarray, cells: np.ndarray, cell: np.ndarray, shares: np.ndarray
 ) -> np.ndarray:
     """The same objectives through the solved portfolios' inner products, whatever their size."""
     held = np.flatnonzero(solved.any(axis=0))
@@ -80,11 +80,11 @@ def _of_blends(
     image = z @ programme.root[:, held].T
 
     def linear(values: np.ndarray) -> np.ndarray:
-        return (shares * values[corners]).sum(axis=1)
+        return np.einsum("ca,ca->c", shares, values[cells].take(cell, axis=0))
 
     def squared(products: np.ndarray) -> np.ndarray:
-        blocks = products[corners[:, :, None], corners[:, None, :]]
-        return np.einsum("ca,cab,cb->c", shares, blocks, shares).clip(0)
+        blocks = products[cells[:, :, None], cells[:, None, :]].take(cell, axis=0)
+        return np.einsum("ca,ca->c", shares, np.einsum("cab,cb->ca", blocks, shares)).clip(0)
 
     return np.column_stack(
         [

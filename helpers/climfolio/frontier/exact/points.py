@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.optimize import nnls
 
 from climfolio.errors import SolverError
 from climfolio.frontier.exact.newton import refine
@@ -16,6 +17,8 @@ ROUNDING = 1e-10
 _DUST = 1e-9
 _FEASIBLE = 3e-7
 _TIED = 1e-7
+# A limit is then missed by about the inverse square of this.
+_LIMIT_WEIGHT = 1e6
 
 
 @dataclass(frozen=True)
@@ -42,14 +45,16 @@ def least_variance_point(
                 return Point(optimum, prices[-2], prices[-1])
         return None
 
-    if start is not None and (point := refined(start)):
+    if start is None:
+        calmest = _smallest(np.diag(programme.quadratic)[:-1])
+        start = np.append(calmest / max(calmest.sum(), 1), 1.0).clip(max=programme.caps)
+    if point := refined(start):
         return point
     task = replace(_variance_task(programme, rows), ratio=ratio)
-    guess = _smallest(np.diag(programme.quadratic)) if start is None else start > 0
-    answer = solve(programme, task, guess)
+    answer = solve(programme, task, start > 0)
     polished = refined(np.where(answer.z > 1e-6, answer.z / answer.z[-1], 0.0))
     return polished or Point(
-        _checked(programme, task, answer), answer.row_prices[-1], answer.cone_price
+        _checked(programme, task, answer.z), answer.row_prices[-1], answer.cone_price
     )
 
 
@@ -65,8 +70,11 @@ def least_climate_point(
         equal=programme.budget[None, :],
         rows=rows,
     )
+    if not break_ties and np.isinf(programme.caps).all():
+        with suppress(SolverError, RuntimeError):
+            return Point(_checked(programme, task, _by_least_squares(root, task)), cone_price=np.inf)
     answer = solve(programme, task, start > 0)
-    z = _checked(programme, task, answer)
+    z = _checked(programme, task, answer.z)
     if not break_ties:
         return Point(z, cone_price=np.inf)
     # Every tied portfolio has the same image of α, which is a linear condition on z.
@@ -76,7 +84,7 @@ def least_climate_point(
     equal = np.vstack([programme.budget, directions[sizes > 1e-7]])
     task = replace(_variance_task(programme, rows), equal=equal, allowed=tied)
     try:
-        best = _checked(programme, task, solve(programme, task, z > 0))
+        best = _checked(programme, task, solve(programme, task, z > 0).z)
     except SolverError:
         best = _eased(
             lambda slack: (
@@ -84,6 +92,19 @@ def least_climate_point(
             )
         )
     return Point(best, cone_price=np.inf)
+
+
+def _by_least_squares(root: np.ndarray, task: Task) -> np.ndarray:
+    """Least ‖root z‖ without caps, many times quicker than Clarabel, but with no multipliers.
+
+    Each limit is a heavily weighted equation, and each inequality has a slack variable.
+    """
+    limits = np.vstack([task.rows, task.equal, task.fixed])
+    slacks = np.eye(len(limits) + len(root), len(task.rows))
+    system = np.hstack([np.vstack([_LIMIT_WEIGHT * limits, root]), _LIMIT_WEIGHT * slacks])
+    target = np.zeros(len(system))
+    target[len(limits) - 1] = _LIMIT_WEIGHT
+    return nnls(system, target)[0][: root.shape[1]]
 
 
 def highest_return_point(programme: Programme) -> Point:
@@ -94,13 +115,13 @@ def highest_return_point(programme: Programme) -> Point:
         linear=-programme.returns,
     )
     answer = solve(programme, task, _smallest(-programme.returns))
-    z = _checked(programme, task, answer)
+    z = _checked(programme, task, answer.z)
     highest = min(programme.returns @ z, programme.returns @ answer.z)
 
     def safest(slack: float) -> np.ndarray:
         rows = programme.with_return(highest - slack)
         among_tied = replace(_variance_task(programme, rows), allowed=_tied(answer, z))
-        return _checked(programme, among_tied, solve(programme, among_tied, z > 0))
+        return _checked(programme, among_tied, solve(programme, among_tied, z > 0).z)
 
     return Point(_eased(safest), return_price=np.inf)
 
@@ -134,9 +155,9 @@ def _tied(answer: Answer, z: np.ndarray) -> np.ndarray:
     return (answer.reduced_costs < _TIED) | (z > 0)
 
 
-def _checked(programme: Programme, task: Task, answer: Answer) -> np.ndarray:
+def _checked(programme: Programme, task: Task, answer: np.ndarray) -> np.ndarray:
     """The answer at t = 1, without an interior-point method's dust, if it meets every limit."""
-    z = answer.z / answer.z[-1]
+    z = answer / answer[-1]
     z = np.where(z > programme.caps - _DUST, programme.caps, z)
     z[z < _DUST] = 0.0
     invested = programme.budget[:-1] @ z[:-1]

@@ -11,11 +11,9 @@ from typing import Any
 
 import psutil
 
-from climfolio.publishing.runner.processes import LOG, exiting_when_out_of_room, kill_descendants
-from climfolio.startup import skip_unused_imports
+from climfolio.publishing.runner.processes import CAN_FORK, LOG, exiting_when_out_of_room, kill_descendants
+from climfolio.startup import skip_debugger, skip_unused_imports
 
-# A forked process starts with its parent's libraries imported. Only Linux forks them safely.
-CAN_FORK = sys.platform == "linux"
 PROCESSES: Any = multiprocessing.get_context("fork" if CAN_FORK else "spawn")
 
 _CONNECTION = "kernel.json"
@@ -59,6 +57,7 @@ def _execute(kernel: BaseProcess) -> None:
 
 
 def _be_the_kernel() -> None:
+    skip_debugger()
     from ipykernel.kernelapp import IPKernelApp
 
     # Left to choose its own ports, a kernel cannot collide with one that starts beside it.

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,8 @@ import psutil
 from climfolio.errors import NO_ROOM
 
 LOG = "worker.log"
+# A forked process starts with its parent's libraries imported. Only Linux forks them safely.
+CAN_FORK = sys.platform == "linux"
 
 _WORKER = "climfolio.publishing.runner.worker"
 _ONE_THREAD = (
@@ -55,12 +58,41 @@ def exiting_when_out_of_room() -> Iterator[None]:
         raise
 
 
+class _SharedWorker:
+    """Talks to the worker that runs notebooks side by side. If it dies, they all fail."""
+
+    def __init__(self, process: psutil.Popen) -> None:
+        self.process, self.is_alive = process, True
+        self._waiting: dict[str, Future[int]] = {}
+        self._lock = threading.Lock()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def run(self, folder: Path, variables: dict[str, str]) -> int:
+        status: Future[int] = Future()
+        with self._lock, suppress(OSError):  # `_listen` reports a worker that has gone
+            if not self.is_alive:
+                return 1
+            self._waiting[str(folder)] = status
+            self.process.stdin.write(json.dumps([str(folder), variables]).encode() + b"\n")
+        return status.result()
+
+    def _listen(self) -> None:
+        for line in self.process.stdout:
+            with suppress(ValueError, TypeError, KeyError):  # a library may print as it is imported
+                folder, status = json.loads(line)
+                self._waiting.pop(folder).set_result(status)
+        with self._lock:
+            self.is_alive = False
+            for unanswered in self._waiting.values():
+                unanswered.set_result(1)
+
+
 class Children:
     """Starts workers, and can stop them all, with their kernels, from another thread."""
 
     def __init__(self) -> None:
         self._running: set[psutil.Popen] = set()
-        self._idle_workers: list[psutil.Popen] = []
+        self._worker: _SharedWorker | None = None
         self._lock = threading.RLock()
         self._stopped = False
         self._limits: dict[str, str] = {}
@@ -69,8 +101,9 @@ class Children:
         self, arguments: list[str], cwd: Path, variables: dict[str, str], module: str = _WORKER
     ) -> tuple[int, str]:
         """Runs the module. Gives its exit status and all that it printed."""
-        if module == _WORKER:
-            return self._run_notebook(cwd, self._limits | variables)
+        variables = self._limits | variables
+        if module == _WORKER and CAN_FORK:
+            return self._run_notebook(cwd, variables)
         with (cwd / LOG).open("wb") as log:
             streams = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
             process = self._start(module, arguments, variables, cwd=cwd, **streams)
@@ -85,25 +118,21 @@ class Children:
         self._limits = {"LOKY_MAX_CPU_COUNT": str(max(cores, 1))}
 
     def start_worker(self) -> None:
-        """Gets a worker ready, so that the next notebook need not wait for its imports."""
-        streams = dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
-        worker = self._start(_WORKER, [], {}, stderr=subprocess.DEVNULL, bufsize=0, **streams)
-        self._idle_workers.append(worker)
+        """Gets the shared worker ready, so that the first notebook need not wait for its imports."""
+        with self._lock:
+            if CAN_FORK and not (self._worker and self._worker.is_alive):
+                streams = dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
+                options = {"stderr": subprocess.DEVNULL, "bufsize": 0, **streams}
+                self._worker = _SharedWorker(self._start(_WORKER, [], {}, **options))
 
     def _run_notebook(self, folder: Path, variables: dict[str, str]) -> tuple[int, str]:
         (folder / LOG).touch()
-        with self._lock:
-            if not self._idle_workers:
-                self.start_worker()
-            worker = self._idle_workers.pop()
-        try:
-            worker.stdin.write(json.dumps([str(folder), variables]).encode() + b"\n")
-            status = int(worker.stdout.readline())
-            kill_descendants(worker)
-            self._idle_workers.append(worker)
-        except (OSError, ValueError):
-            self._end(worker)
-            status = 1
+        self.start_worker()
+        worker = self._worker
+        assert worker
+        status = worker.run(folder, variables)
+        if not worker.is_alive:
+            self._end(worker.process)
         return self._outcome(status, folder)
 
     def _start(
@@ -157,7 +186,7 @@ class Children:
 
 @contextmanager
 def head_start() -> Iterator[Children]:
-    """Children with one worker already starting. All are stopped at the end."""
+    """Children with the shared worker already starting. All are stopped at the end."""
     children = Children()
     try:
         children.start_worker()

@@ -1,21 +1,25 @@
 """The child process that imports the libraries once, and starts each notebook in a copy of itself.
 
-It reads a notebook's folder from standard input, a line at a time, and answers with an exit status.
+Each line of standard input names a notebook's folder, and is answered with the exit status when that
+notebook ends. Where processes cannot be copied, each notebook gets a worker of its own instead, with
+the argument `notebook`.
 """
 
 import gc
 import json
 import os
-import select
 import sys
 import threading
 import time
 from contextlib import suppress
 from importlib import import_module
+from io import FileIO
+from multiprocessing.connection import wait
+from multiprocessing.process import BaseProcess
 
 import psutil
 
-from climfolio.publishing.runner.kernel import CAN_FORK, PROCESSES, run_notebook
+from climfolio.publishing.runner.kernel import PROCESSES, run_notebook
 from climfolio.publishing.runner.processes import kill_descendants
 from climfolio.startup import skip_unused_imports
 
@@ -31,7 +35,6 @@ _MANY_NOTEBOOKS_NEED = (
     "sklearn.covariance",
     "statsmodels.api",
     "climfolio.backtest.reruns",
-    "numba.np.arraymath",
 )
 _WATCH_SECONDS = 0.2
 
@@ -58,30 +61,51 @@ def _exit_if_orphaned(parent_id: int) -> None:
 
 
 def _import_ahead(modules: tuple[str, ...]) -> None:
-    if CAN_FORK:
-        for name in modules:
-            with suppress(Exception):  # it will fail again where the notebook's log shows why
-                import_module(name)
-        gc.freeze()  # so that no kernel spends time looking through them
+    for name in modules:
+        with suppress(Exception):  # it will fail again where the notebook's log shows why
+            import_module(name)
+    gc.freeze()  # so that no kernel spends time looking through them
+
+
+def _prepare_for_many() -> None:
+    with suppress(Exception):
+        import_module("numba").njit(lambda: None)()  # its first call loads most of the compiler
+    _import_ahead(_MANY_NOTEBOOKS_NEED)
 
 
 def _serve(parent_id: int) -> None:
     """Watches the parent without a thread, because a process with threads cannot fork safely."""
+    _import_ahead(_EVERY_NOTEBOOK_NEEDS)
+    requests = FileIO(sys.stdin.fileno())  # unbuffered, so that `wait` sees every line
+    if not wait([requests.fileno()], 0):
+        _import_ahead(_MANY_NOTEBOOKS_NEED[:1])  # there is time, since no notebook waits yet
+    running: dict[str, BaseProcess] = {}
+    served = 0
+    while True:
+        _exit_if_orphaned(parent_id)
+        ends = [process.sentinel for process in running.values()]
+        ready = wait([requests.fileno(), *ends], _WATCH_SECONDS)
+        for folder in [folder for folder, process in running.items() if not process.is_alive()]:
+            print(json.dumps([folder, running.pop(folder).exitcode]), flush=True)
+        if requests.fileno() in ready:
+            if not (request := requests.readline()):
+                return kill_descendants(psutil.Process())
+            if (served := served + 1) == 2:
+                _prepare_for_many()
+            folder, variables = json.loads(request)
+            running[folder] = PROCESSES.Process(target=run_notebook, args=(folder, variables))
+            running[folder].start()
+
+
+def _main(parent_id: int, arguments: list[str]) -> None:
     skip_unused_imports()
     os.environ.setdefault("MPLBACKEND", "module://matplotlib_inline.backend_inline")
-    _import_ahead(_EVERY_NOTEBOOK_NEEDS)
-    if CAN_FORK and not select.select([sys.stdin], [], [], 0)[0]:
-        _import_ahead(_MANY_NOTEBOOKS_NEED[:1])  # there is time, since no notebook waits yet
-    for served, request in enumerate(sys.stdin):
-        if served == 1:
-            _import_ahead(_MANY_NOTEBOOKS_NEED)
-        process = PROCESSES.Process(target=run_notebook, args=json.loads(request))
-        process.start()
-        while process.is_alive():
-            _exit_if_orphaned(parent_id)
-            process.join(_WATCH_SECONDS)
-        print(process.exitcode, flush=True)
+    if arguments:
+        die_with_parent(parent_id)
+        run_notebook(".", {})
+    else:
+        _serve(parent_id)
 
 
 if __name__ == "__main__":
-    _serve(int(sys.argv[1]))
+    _main(int(sys.argv[1]), sys.argv[2:])

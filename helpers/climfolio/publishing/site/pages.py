@@ -1,10 +1,12 @@
 """The notebooks as the book shows them, and the parts of its other pages that are computed."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+import nbformat
 from nbformat import NotebookNode
 
 from climfolio.publishing import markup
@@ -35,15 +37,17 @@ class Pages:
     commands: str
 
     def sources(self, results: Mapping[str, Result]) -> dict[str, bytes]:
-        """Files for Sphinx, by their path in the book. A chapter without a result is left out."""
+        """Files for Sphinx, by their path in the book. A chapter yet to end has no outputs."""
         data, notebooks, findings, headlines, cover = self.inputs.data, {}, {}, {}, ""
         for chapter in self.chapters:
             if result := results.get(chapter.name):
-                notebook = self._page(chapter, result)
+                notebook = self._page(chapter, result.notebook())
                 findings[chapter.stem] = (chapter.title, result.record["findings"])
                 headlines[chapter.stem] = (chapter.title, result.record["headlines"])
                 if chapter.name == welcome.COVER_CHAPTER:
                     cover = welcome.cover_html(pictures(notebook))
+            elif job := self.planned.get(chapter.name):
+                notebook = self._page(chapter, nbformat.from_dict(json.loads(job.notebook)))
             else:
                 notebook = chapter.placeholder(chapter.lacks(data, self.settings))
             notebooks[f"notebooks/{chapter.stem}.ipynb"] = rendering.notebook_bytes(notebook)
@@ -84,9 +88,9 @@ class Pages:
         pages = [path.read_bytes() for path in self.root.glob("book/**/*.md")]
         return sorted({*contents.names_used(self.chapters), *contents.names_linked(pages)})
 
-    def _page(self, chapter: ChapterSource, result: Result) -> NotebookNode:
+    def _page(self, chapter: ChapterSource, notebook: NotebookNode) -> NotebookNode:
         # A published page should not tell where the author keeps their files.
         parameters = self.planned[chapter.name].parameters | {"data": None}
         download = self.downloads[f"html/{buttons.FOLDER}/{chapter.stem}.ipynb"]
         row = buttons.button_row(chapter.stem, download, self._origins.edition)
-        return buttons.under_title(rendering.tidy(result.notebook(), parameters), row)
+        return buttons.under_title(rendering.tidy(notebook, parameters), row)

@@ -54,14 +54,18 @@ class Renderer:
         self._frame_key = key
         self._outcome = pool.submit(self._work, children)
 
+    def draft(self, generated: Files) -> None:
+        """Renders the results so far, once, which leaves `finish` only the pages that then differ."""
+        self.start(generated)
+        self._hand_over(contents.with_reference(self._own | generated), "draft")
+
     def finish(self, generated: Files) -> dict[str, Path]:
         """The book's files by their path under the output folder. Any warning is a failure."""
         files = contents.with_reference(self._own | generated)
 
         def render(new: Path) -> None:
             self.start(generated)
-            _write(files, self._workspace / "staged")
-            (self._workspace / "staged").rename(self._workspace / "final")
+            self._hand_over(files, "final")
             status, log = self._outcome.result()
             if status:
                 raise _failure(log.replace(f"{self._workspace / 'source'}/", ""))
@@ -78,6 +82,11 @@ class Renderer:
     def close(self) -> None:
         self._cleanup.close()
         self._frame_key = ""
+
+    def _hand_over(self, files: Files, name: str) -> None:
+        staged = self._workspace / f"staged-{name}"
+        _write(files, staged)
+        staged.rename(self._workspace / name)
 
     def _frame(self, generated: Files) -> Files:
         """The book with each page cut down to its title, and without what a run computes."""

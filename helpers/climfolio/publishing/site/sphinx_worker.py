@@ -1,11 +1,12 @@
 """The child process that runs Sphinx, with jupyter-book's configuration, in a render's workspace.
 
 The workspace holds the book's frame in source/ and, if there was one, the last render in built/.
-The real pages arrive later in final/. A first render takes two passes: the frame with the
-reference, then the pages. Any other takes only the second.
+The real pages arrive later in final/, and perhaps before that in draft/, with some results missing.
+A first render begins with the frame and the reference. Each later pass redoes only what changed.
 """
 
 import gc
+import io
 import json
 import os
 import re
@@ -13,7 +14,7 @@ import shutil
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -29,6 +30,7 @@ from climfolio.publishing.site.api.contents import is_reference
 from climfolio.startup import skip_unused_imports
 
 SOURCE, FINAL, BUILT = Path("source").resolve(), Path("final").resolve(), Path("built").resolve()
+DRAFT = Path("draft").resolve()
 HTML, STATE = BUILT / "html", BUILT / "state.json"
 
 
@@ -89,35 +91,52 @@ def _render_frame() -> None:
     STATE.write_text(json.dumps({"hashes": hashes, "outline": None}))
 
 
-def _render_pages() -> int:
-    last = json.loads(STATE.read_bytes())
-    changes.backdate_unchanged(SOURCE, None)
-    with _sphinx(sys.stderr, strict=True) as app:
-        _forget_reference_sources(app)
-        _compile_templates(app)
-        while not FINAL.exists():
-            time.sleep(0.02)
-        shutil.rmtree(SOURCE)
-        FINAL.rename(SOURCE)
+def _render_what_arrives() -> int:
+    """A draft's faults may come of its missing results, so only the final pages' are reported."""
+    while True:
+        last, warnings = json.loads(STATE.read_bytes()), io.StringIO()
+        changes.backdate_unchanged(SOURCE, None)
+        with _sphinx(warnings, strict=True) as app:
+            _forget_reference_sources(app)
+            _compile_templates(app)
+            is_final = _take_next_pages()
+            state = last | {"outline": None}
+            with nullcontext() if is_final else suppress(SphinxError):
+                rendered = _render_pages(app, last)
+                state = state if app.statuscode else rendered
+        STATE.write_text(json.dumps(state))
+        if is_final:
+            sys.stderr.write(warnings.getvalue())
+            return app.statuscode
 
-        hashes = changes.backdate_unchanged(SOURCE, last["hashes"])
-        outline = changes.outline(SOURCE, hashes)
-        changed = {name for name in hashes if hashes[name] != last["hashes"].get(name)}
-        pages = {page for page in app.env.found_docs if not is_reference(page)}
-        to_read = {page for page in pages if _files_of(app, page) & changed}
-        # The frame's pass let warnings by, so nothing that it read is trusted.
-        to_read = to_read if last["outline"] else pages
-        to_write = to_read if outline == last["outline"] else pages
 
-        for page in to_write:
-            shutil.rmtree(HTML / "_figures" / page, ignore_errors=True)
-        last_index = _search_index()
-        app.connect("env-get-outdated", lambda *_: to_read | {app.config.root_doc})
-        _write_pages(app, to_write)
-        _mend_search_index(last_index, to_write | {app.config.root_doc})
-        _remove_unused_files(app)
-    STATE.write_text(json.dumps({"hashes": hashes, "outline": outline}))
-    return app.statuscode
+def _take_next_pages() -> bool:
+    """Waits for pages, and puts them in source/. True if they are the final ones."""
+    while not (arrived := [folder for folder in (FINAL, DRAFT) if folder.exists()]):
+        time.sleep(0.02)
+    shutil.rmtree(SOURCE)
+    arrived[0].rename(SOURCE)
+    return arrived[0] == FINAL
+
+
+def _render_pages(app: Sphinx, last: dict[str, Any]) -> dict[str, Any]:
+    hashes = changes.backdate_unchanged(SOURCE, last["hashes"])
+    outline = changes.outline(SOURCE, hashes)
+    changed = {name for name in hashes if hashes[name] != last["hashes"].get(name)}
+    pages = {page for page in app.env.found_docs if not is_reference(page)}
+    to_read = {page for page in pages if _files_of(app, page) & changed}
+    # A pass that let warnings by leaves no outline, and nothing that it read is trusted.
+    to_read = to_read if last["outline"] else pages
+    to_write = to_read if outline == last["outline"] else pages
+
+    for page in to_write:
+        shutil.rmtree(HTML / "_figures" / page, ignore_errors=True)
+    last_index = _search_index()
+    app.connect("env-get-outdated", lambda *_: to_read | {app.config.root_doc})
+    _write_pages(app, to_write)
+    _mend_search_index(last_index, to_write | {app.config.root_doc})
+    _remove_unused_files(app)
+    return {"hashes": hashes, "outline": outline}
 
 
 def _files_of(app: Sphinx, page: str) -> set[str]:
@@ -179,7 +198,7 @@ def _main() -> int:
         with exiting_when_out_of_room():
             if not STATE.exists():
                 _render_frame()
-            return _render_pages()
+            return _render_what_arrives()
     except SphinxError as error:
         print(f"ERROR: {' '.join(str(error).split())}", file=sys.stderr)
         return 1
