@@ -12,7 +12,7 @@ from climfolio.data.dataset import Dataset
 from climfolio.errors import InputError
 from climfolio.frontier.mandate import CASH
 from climfolio.frontier.problem import Problem, check_limit_names, mandate_for
-from climfolio.risk.universe import Universe, stopped_trading, universe_at
+from climfolio.risk.universe import Universe, stopped_trading, universes
 from climfolio.settings import Settings
 
 
@@ -87,13 +87,12 @@ def months_of(data: Dataset, settings: Settings, part: slice = slice(None)) -> I
     check_limit_names(data, settings)
     events = event_history(data, settings).reindex(periods.backtest(data, settings).months[part])
     unlimited = settings.replace(max_turnover=None)
-    for month, happened in events.iterrows():
-        universe = universe_at(data, settings, month)
+    for universe in universes(data, settings, events.index):
         problem = Problem.from_universe(universe, unlimited)
         returns, stopped = month_returns(data, universe)
         returns[CASH] = settings.risk_free_rate
         light = replace(universe, prices=universe.prices.iloc[-1:].copy(), hazard=problem.hazard)
-        yield Month(light, problem, returns, happened, stopped)
+        yield Month(light, problem, returns, events.loc[universe.month], stopped)
 
 
 def month_returns(data: Dataset, universe: Universe) -> tuple[pd.Series, pd.Index]:

@@ -46,13 +46,15 @@ def maximise_likelihoods(
     products = (design[:, :, None] * design[:, None, :]).reshape(len(design), -1)
     diagonal = np.diag(penalty + _RIDGE * len(design))
     seen = ~np.isnan(outcomes)
-    hit = np.where(seen, outcomes, 0.0)
+    has_gaps, of_events = not seen.all(), np.where(seen, outcomes, 0.0) @ design
     moving = np.arange(len(outcomes))
     for _ in range(_MOST_STEPS):
         if not len(moving):
             break
-        p = probabilities(coefficients[moving] @ design.T) * seen[moving]
-        slope = (hit[moving] - p) @ design - penalty * coefficients[moving]
+        p = probabilities(coefficients[moving] @ design.T)
+        if has_gaps:
+            p *= seen[moving]
+        slope = of_events[moving] - p @ design - penalty * coefficients[moving]
         curvature = ((p * (1 - p)) @ products).reshape(-1, terms, terms) + diagonal
         step = np.linalg.solve(curvature, slope[..., None])[..., 0]
         coefficients[moving] += step

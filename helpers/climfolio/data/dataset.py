@@ -73,6 +73,11 @@ class Dataset:
         )
 
     @property
+    def report_counts(self) -> tuple[int, int, int]:
+        """Two cuts in time of the same data have the same reports if these are the same."""
+        return len(self.accounts), len(self.revenues), len(self.assets)
+
+    @property
     def has_own_events(self) -> bool:
         """Whether an events file stands in for the temperatures."""
         return len(self.events.columns) > 0

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
 
 from climfolio.data.dataset import Dataset
 from climfolio.data.folder import SIMULATION_FILE, load
@@ -104,7 +106,15 @@ def write_simulation(
     firms.to_csv(folder / "firms.csv")
     revenues.to_csv(folder / "revenues.csv", index=False)
     _assets(sites, firms, revenues).to_csv(folder / "assets.csv", index=False)
-    _prices(companies, firms, sector_returns).round(4).to_csv(folder / "prices.csv")
+    _write_prices(_prices(companies, firms, sector_returns).round(4), folder / "prices.csv")
+
+
+def _write_prices(prices: pd.DataFrame, path: Path) -> None:
+    """pandas takes ten times as long to write these numbers."""
+    table = pa.table({"date": prices.index.date} | dict(prices.items()))
+    with path.open("wb") as file:
+        file.write(",".join(table.column_names).encode() + b"\n")
+        csv.write_csv(table, file, csv.WriteOptions(include_header=False))
 
 
 def simulate_temperatures(

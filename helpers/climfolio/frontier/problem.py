@@ -21,6 +21,8 @@ from climfolio.settings import Settings
 from climfolio.wording import did_you_mean, first_few
 
 OBJECTIVES = ["expected_return", "variance", "climate_risk"]
+# Made once, because making an index of names takes longer than making the table.
+_OBJECTIVES, _PRICES = pd.Index(OBJECTIVES), pd.Index(["return_price", "climate_price"])
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -90,13 +92,14 @@ class Problem:
     def _check_values(self) -> None:
         if self.climate_objective not in OBJECTIVE_NAMES:
             raise InputError(f"climate_objective must be one of {first_few(OBJECTIVE_NAMES)}.")
-        if not self.probability.between(0, 1).all():
+        p, exposure = self.probability.to_numpy(), self.exposure.to_numpy()
+        if p.min() < 0 or p.max() > 1:
             raise InputError("probability: every value must lie between 0 and 1.")
-        unexposed = (self.exposure < 0).any(axis=1) | (self.exposure.sum(axis=1) <= 0)
+        unexposed = (exposure < 0).any(axis=1) | (exposure.sum(axis=1) <= 0)
         if unexposed.any():
             firms = first_few(self.exposure.index[unexposed])
             raise InputError(f"exposure: must be positive somewhere and negative nowhere: {firms}.")
-        if not np.allclose(np.diag(self.correlation), 1):
+        if not np.allclose(self.correlation.to_numpy().diagonal(), 1):
             raise InputError("correlation: its diagonal must be 1.")
         for name in ("covariance", "correlation"):
             _check_covariance(getattr(self, name).to_numpy(), name)
@@ -229,7 +232,12 @@ def _check_covariance(matrix: np.ndarray, name: str) -> None:
 
 def _numbers(values: Any, name: str) -> np.ndarray:
     try:
-        return np.asarray(values, dtype=float)
+        # The same numbers, but `asarray` first looks at the type of each of a frame's columns.
+        return (
+            values.to_numpy(float)
+            if isinstance(values, pd.DataFrame)
+            else np.asarray(values, float)
+        )
     except (TypeError, ValueError):
         raise InputError(f"{name}: its entries are not numbers in rows of one length.") from None
 
@@ -254,7 +262,7 @@ def _labelled(values: Any, axes: list[pd.Index], name: str) -> Any:
                     f"{name}: labels that repeat or do not match: {first_few(strays)}."
                 )
             values = values.reindex(wanted, axis=number)
-    array = np.asarray(values, dtype=float)
+    array = _numbers(values, name)
     if not np.isfinite(array).all():
         raise InputError(f"{name}: it has missing or infinite values.")
     return pd.Series(array, *axes) if len(axes) == 1 else pd.DataFrame(array, *axes)
@@ -270,7 +278,7 @@ def check_limit_names(data: Dataset, settings: Settings) -> None:
 
 def mandate_for(universe: Universe, settings: Settings, current_holdings: pd.Series) -> Mandate:
     """The settings' mandate, less ceilings on sectors that this universe happens to lack."""
-    present = set(universe.firms["sector"].map(plain))
+    present = set(map(plain, universe.firms["sector"].unique()))
     limits = {
         name: (least, most)
         for name, (least, most) in (settings.sector_limits or {}).items()
@@ -304,11 +312,11 @@ class Frontier:
         order = np.lexsort((objectives[:, 0], objectives[:, 1]))
         points = pd.RangeIndex(len(order), name="point")
 
-        def ordered(values: np.ndarray, columns: Any) -> pd.DataFrame:
-            return pd.DataFrame(values[order], points, columns, copy=False)
+        def ordered(values: np.ndarray, columns: pd.Index) -> pd.DataFrame:
+            return pd.DataFrame(values[order], points, columns.view(), copy=False)
 
-        multipliers = None if prices is None else ordered(prices, ["return_price", "climate_price"])
-        return cls(ordered(objectives, OBJECTIVES), ordered(weights, problem.assets), multipliers)
+        multipliers = None if prices is None else ordered(prices, _PRICES)
+        return cls(ordered(objectives, _OBJECTIVES), ordered(weights, problem.assets), multipliers)
 
     def __len__(self) -> int:
         return len(self.objectives)

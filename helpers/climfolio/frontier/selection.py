@@ -39,7 +39,9 @@ def pick(front: Frontier, blend: tuple[float, float, float]) -> int:
 
 def _picks(front: Frontier, blends: list[tuple[float, float, float]]) -> pd.Index:
     objectives = front.objectives
-    order = np.lexsort((-objectives["expected_return"], objectives["variance"]))
+    order = np.lexsort(
+        (-objectives["expected_return"].to_numpy(), objectives["variance"].to_numpy())
+    )
     scores = unit_costs(objectives, objectives).to_numpy()[order] @ np.array(blends).T
     first_of_tied = (scores <= scores.min(axis=0) + 1e-12).argmax(axis=0)
     return objectives.index[order[first_of_tied]]

@@ -52,9 +52,12 @@ def stated_p(p_value: float) -> str:
 
 def varies(events: pd.Series | pd.DataFrame) -> bool:
     """Whether at least two months differ from the rest: one gives no measure of its own error."""
-    values = pd.DataFrame(events)
-    unusual = values.notna() & (values != values.median().round())
-    return bool(((values.nunique() > 1) & unusual).any(axis=1).sum() >= 2)
+    unusual = np.zeros(len(events), bool)
+    for column in np.atleast_2d(events.to_numpy(float).T):
+        seen = ~np.isnan(column)
+        if seen.any() and np.ptp(column[seen]):
+            unusual |= seen & (column != np.median(column[seen]).round())
+    return bool(unusual.sum() >= 2)
 
 
 def sector_region_gammas(sample: ReturnSample) -> pd.DataFrame:
@@ -166,17 +169,18 @@ def _last_coefficient(
 
     That class is many times slower, and a book runs this regression some hundred times.
     """
-    from statsmodels.regression.linear_model import WLS
-
     used = _independent_columns(regressors)
     if regressors.shape[1] - 1 not in used:
         return estimate()
-    fit = WLS(outcome, regressors[:, used], weights, hasconst=False).fit(
-        cov_type="cluster", cov_kwds={"groups": month, "use_correction": False}
-    )
+    root = np.sqrt(weights)
+    x, y = regressors[:, used] * root[:, None], outcome * root
+    inverse = np.linalg.pinv(x)
+    coefficients = inverse @ y
+    # How far each month's residuals move the last coefficient.
+    by_month = np.bincount(month, inverse[-1] * (y - x @ coefficients))
     clusters, rows = len(np.unique(month)), len(month)
     small_sample = clusters / (clusters - 1) * (rows - 1) / rows
-    return estimate(fit.params[-1], np.sqrt(small_sample * fit.cov_params()[-1, -1]))
+    return estimate(coefficients[-1], np.sqrt(small_sample * by_month @ by_month))
 
 
 def effect_of_share_hit(sample: ReturnSample, alpha: pd.Series) -> pd.Series:

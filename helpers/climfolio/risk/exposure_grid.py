@@ -36,7 +36,7 @@ def exposure_grid(
     by_reports: dict[tuple[int, ...], list[tuple[np.ndarray, pd.Series]]] = {}
     for column, month in enumerate(months):
         known = data.known_at(month)
-        reports = (len(known.accounts), len(known.revenues), len(known.assets))
+        reports = known.report_counts
         if reports not in by_reports:
             by_reports[reports] = [_exposure(known, regions, settings, basis) for basis in bases]
         weights = {}

@@ -1,5 +1,6 @@
 """The firms that can be held at a date, with their exposure and the hazard then."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ from climfolio.wording import counted, first_few
 
 PAPER_QUOTAS = pd.Series({"North America": 0.45, "Europe": 0.25, "Asia": 0.25, "Oceania": 0.05})
 MAX_GAP_DAYS = 15
+_BENCHMARKS = pd.Index(["market_cap", "equal_weight"], name="portfolio")
 # Taipei closes this many weekdays for the lunar new year, sometimes up to a month's end.
 _LONGEST_HOLIDAY = 7
 
@@ -38,8 +40,8 @@ class Universe:
     def benchmarks(self) -> pd.DataFrame:
         """The weights of the two portfolios that need no optimiser, one a row."""
         caps = self.firms["market_cap"]
-        weights = {"market_cap": caps / caps.sum(), "equal_weight": 1 / len(caps)}
-        return pd.DataFrame(weights).T.rename_axis("portfolio")
+        weights = np.array([caps.to_numpy() / caps.sum(), np.full(len(caps), 1 / len(caps))])
+        return pd.DataFrame(weights, _BENCHMARKS.view(), caps.index)
 
 
 def window_prices(prices: pd.DataFrame, month: pd.Period, window_months: int) -> pd.DataFrame:
@@ -97,30 +99,41 @@ def universe_at(
     """
     if data.firms.empty:
         raise InputError("A portfolio needs the file firms, and the data lack it.")
-    data = data.in_currency(settings)
-    priced = periods.has_window(data, settings)
-    notes: list[Note] = []
+    notes: tuple[Note, ...] = ()
     if month is None:
-        span = periods.as_of(data, settings, needs_prices=priced)
-        month, notes = span.first, list(span.notes)
-    month = pd.Period(month, "M")
-    known = data.known_at(month)
-    hazard = estimate_hazard(data, settings, month)
-    mix, placed_by = location_mix(known, hazard.probability.index, settings.location_basis)
+        span = periods.as_of(data, settings, needs_prices=periods.has_window(data, settings))
+        month, notes = span.first, span.notes
+    return next(universes(data, settings, [pd.Period(month, "M")], notes))
 
-    firms, prices = choose_firms(known, settings, month, mix.sum(axis=1) > 0, priced, notes)
-    chosen = firms.index
-    accounts = latest_accounts(known)
-    scaled = exposure_scale(accounts.loc[chosen], accounts, settings, notes)
-    notes += _filled_in(scaled["filled"], placed_by[chosen], settings.location_basis)
-    return Universe(
-        month=month,
-        firms=firms.assign(intensity=scaled["intensity"], placed_by=placed_by),
-        exposure=whole_shares(mix.loc[chosen], notes).mul(scaled["scale"], axis=0),
-        hazard=hazard,
-        prices=prices,
-        notes=(*hazard.notes, *notes),
-    )
+
+def universes(
+    data: Dataset, settings: Settings, months: Iterable[pd.Period], remarks: tuple[Note, ...] = ()
+) -> Iterator[Universe]:
+    """`universe_at` for each month. E is worked out again only for new reports or other firms."""
+    data = data.in_currency(settings)
+    priced, regions = periods.has_window(data, settings), data.regions(settings.region_level)
+    reports, chosen = None, pd.Index([])
+    for month in months:
+        known, notes = data.known_at(month), list(remarks)
+        hazard = estimate_hazard(data, settings, month)
+        if has_news := known.report_counts != reports:
+            reports, accounts = known.report_counts, latest_accounts(known)
+            mix, placed_by = location_mix(known, regions, settings.location_basis)
+            placed = mix.sum(axis=1) > 0
+        firms, prices = choose_firms(known, settings, month, placed, priced, notes)
+        if has_news or not firms.index.equals(chosen):
+            chosen, on_exposure = firms.index, list[Note]()
+            scaled = exposure_scale(accounts.loc[chosen], accounts, settings, on_exposure)
+            on_exposure += _filled_in(scaled["filled"], placed_by[chosen], settings.location_basis)
+            exposure = whole_shares(mix.loc[chosen], on_exposure).mul(scaled["scale"], axis=0)
+        yield Universe(
+            month=month,
+            firms=firms.assign(intensity=scaled["intensity"], placed_by=placed_by),
+            exposure=exposure.copy(),
+            hazard=hazard,
+            prices=prices,
+            notes=(*hazard.notes, *notes, *on_exposure),
+        )
 
 
 def choose_firms(

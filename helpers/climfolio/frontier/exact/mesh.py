@@ -72,7 +72,11 @@ def objectives_of(programme: Programme, z: np.ndarray) -> np.ndarray:
 
 
 def _of_blends(
-    programme: Programme, solved: np.ndarray, cells: np.ndarray, cell: np.ndarray, shares: np.ndarray
+    programme: Programme,
+    solved: np.ndarray,
+    cells: np.ndarray,
+    cell: np.ndarray,
+    shares: np.ndarray,
 ) -> np.ndarray:
     """The same objectives through the solved portfolios' inner products, whatever their size."""
     held = np.flatnonzero(solved.any(axis=0))

@@ -72,7 +72,9 @@ def least_climate_point(
     )
     if not break_ties and np.isinf(programme.caps).all():
         with suppress(SolverError, RuntimeError):
-            return Point(_checked(programme, task, _by_least_squares(root, task)), cone_price=np.inf)
+            return Point(
+                _checked(programme, task, _by_least_squares(root, task)), cone_price=np.inf
+            )
     answer = solve(programme, task, start > 0)
     z = _checked(programme, task, answer.z)
     if not break_ties:

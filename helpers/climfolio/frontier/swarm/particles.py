@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from climfolio.frontier.compiled import compiled, compiled_step
-from climfolio.frontier.swarm.triangle import times_triangle
+from climfolio.frontier.swarm.triangle import ROWS, in_panels, multiply
 
 # The uniform numbers that one particle uses in one generation, by column.
 LEADER_CELL, LEADER, SOCIAL, PERSONAL, MUTATE, BUY, SELL, AMOUNT, COINS, DELETION = range(10)
@@ -19,6 +19,7 @@ DUST = np.float32(1e-12)
 _ZERO: Any = np.float32(0)
 
 
+@compiled
 def fly(
     swarm: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray],
     loadings: np.ndarray,
@@ -34,18 +35,21 @@ def fly(
     `loadings` has a row an asset: the columns of Σ, then μ, E1 and EL.
     """
     positions, velocities, costs, best_positions, best_costs = swarm
-    if len(leader_slots):
-        _move(positions, velocities, best_positions, store, leader_slots, draws, *pulls)
-        if cap < 1:
-            pass_on_excess(positions, cap)
-    assets = len(loadings)
-    halves = times_triangle(positions, loadings[:, :assets])
-    products = positions @ loadings[:, assets:]
-    _evaluate_and_mutate(positions, halves, products, loadings, draws, chance, cap, costs)
-    _remember(positions, costs, best_positions, best_costs, draws)
+    panels = in_panels(loadings)
+    products = np.empty((ROWS, len(panels) * panels.shape[2]), np.float32)
+    for start in range(0, len(positions), ROWS):
+        rows = slice(start, start + ROWS)
+        here, best, drawn = positions[rows], best_positions[rows], draws[rows]
+        if len(leader_slots):
+            _move(here, velocities[rows], best, store, leader_slots[rows], drawn, *pulls)
+            if cap < 1:
+                pass_on_excess(here, cap)
+        multiply(here, panels, products)
+        _evaluate_and_mutate(here, products, loadings, drawn, chance, cap, costs[rows])
+        _remember(here, costs[rows], best, best_costs[rows], drawn)
 
 
-@compiled
+@compiled_step
 def _move(
     positions: np.ndarray,
     velocities: np.ndarray,
@@ -108,10 +112,9 @@ def pass_on_excess(positions: np.ndarray, cap: float) -> None:
                     position[j] += excess * position[j] / rest if rest > 1e-9 else excess / below
 
 
-@compiled
+@compiled_step
 def _evaluate_and_mutate(
     positions: np.ndarray,
-    halves: np.ndarray,
     products: np.ndarray,
     loadings: np.ndarray,
     draws: np.ndarray,
@@ -124,14 +127,14 @@ def _evaluate_and_mutate(
     A mutation moves weight from one holding to another asset, so its objectives follow from the
     products at hand. The climate cost is the squared ratio, which orders portfolios the same way.
     """
-    assets, width = positions.shape[1], products.shape[1]
+    assets, width = loadings.shape
     for i in range(len(positions)):
         variance, squared = _ZERO, _ZERO
         for j in range(assets):
-            variance += positions[i, j] * halves[i, j]
-        for k in range(2, width):
+            variance += positions[i, j] * products[i, j]
+        for k in range(assets + 2, width):
             squared += products[i, k] * products[i, k]
-        loss, level = -products[i, 0], products[i, 1]
+        loss, level = -products[i, assets], products[i, assets + 1]
         cost = (loss, variance, squared / (level * level))
 
         if draws[i, MUTATE] < chance:
@@ -145,8 +148,8 @@ def _evaluate_and_mutate(
             bend = loadings[buy, buy] - loadings[buy, sell] - loadings[sell, buy]
             bend += loadings[sell, sell]
             squared = _ZERO
-            for k in range(2, width):
-                shift = loadings[buy, assets + k] - loadings[sell, assets + k]
+            for k in range(assets + 2, width):
+                shift = loadings[buy, k] - loadings[sell, k]
                 image = products[i, k] + amount * shift
                 squared += image * image
             level += amount * (loadings[buy, assets + 1] - loadings[sell, assets + 1])
@@ -188,7 +191,7 @@ def _replaces(new: tuple[float, float, float], old: tuple[float, float, float], 
     return (better & (not worse)) | ((better == worse) & coin)
 
 
-@compiled
+@compiled_step
 def _remember(
     positions: np.ndarray,
     costs: np.ndarray,

@@ -109,6 +109,12 @@ def _frontier(problem: Problem, members: np.ndarray) -> Frontier:
     return Frontier.of(problem, weights[moocore.is_nondominated(costs.astype(np.float32))])
 
 
+def _uniform(random: np.random.Generator, size: int) -> np.ndarray:
+    """Each particle's draws: 24 random bits each, as `random.random` makes them, but in bulk."""
+    bits = random.bit_generator.random_raw((size, particles.DRAWS // 2)).view(np.uint32)
+    return (bits >> 8).view(np.int32).astype(np.float32) * np.float32(2**-24)
+
+
 def _generations(
     problem: Problem, options: SwarmOptions, seed: int
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -134,7 +140,7 @@ def _generations(
     store, count = np.empty((limit, len(mu)), np.float32), 0
 
     for generation in range(options.iterations + 1):
-        draws = random.random((size, particles.DRAWS), np.float32)
+        draws = _uniform(random, size)
         chance, slots = 0.0, source[:0]
         if generation:
             cells = archive.occupied_cells(kept, count, *grid)

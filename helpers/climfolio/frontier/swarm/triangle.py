@@ -1,27 +1,87 @@
-"""The swarm's one large product, which needs only half of the covariance."""
+"""The swarm's one large product, which needs only half of the covariance.
 
-from ctypes import CFUNCTYPE, byref, c_float, c_int, c_void_p
+BLAS spends as long rearranging matrices this small as multiplying them. Here a few particles at a
+time meet a narrow panel of columns, and the sums stay in the processor's registers.
+"""
+
+from typing import Any
 
 import numpy as np
-from numba.extending import get_cython_function_address
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
 
-# SciPy's own wrapper of this routine holds Python's lock, so threads would have to take turns.
-_strmm = CFUNCTYPE(None, *[c_void_p] * 11)(
-    get_cython_function_address("scipy.linalg.cython_blas", "strmm")
-)
-_TWO = byref(c_float(2.0))
+from climfolio.frontier.compiled import compiled_step
+
+# Six rows of sixteen sums fill twelve of the sixteen vector registers that most processors have.
+ROWS, _COLUMNS = 6, 16
+_PANEL_ROW = ir.VectorType(ir.FloatType(), _COLUMNS)
 
 
-def times_triangle(positions: np.ndarray, covariance: np.ndarray) -> np.ndarray:
-    """Each row w times 2T, in single precision. Its inner product with w is the variance w′Σw.
+@compiled_step
+def in_panels(loadings: np.ndarray) -> np.ndarray:
+    """Panels × assets × columns, with Σ folded into its upper triangle T, so that w′Tw = w′Σw."""
+    assets, width = loadings.shape
+    panels = np.empty((-(-width // _COLUMNS), assets, _COLUMNS), np.float32)
+    for panel in range(len(panels)):
+        first = panel * _COLUMNS
+        for i in range(min(first + _COLUMNS, assets)):
+            for k in range(_COLUMNS):
+                j = np.uint64(min(first + k, width - 1))
+                times = 1 if j == i or j >= assets else 2 if j > i else 0
+                panels[panel, i, k] = np.float32(times) * loadings[i, j]
+    return panels
 
-    T is the lower triangle of the symmetric Σ, with half of its diagonal.
-    """
-    triangle = np.array(covariance, np.float32, order="C")
-    triangle.ravel()[:: len(triangle) + 1] /= 2
-    product = np.array(positions, np.float32, order="C")
-    rows, assets = (byref(c_int(size)) for size in product.shape)
-    # BLAS reads arrays by columns, so it sees the transposes: an upper triangle, on the left.
-    matrices = triangle.ctypes.data, assets, product.ctypes.data, assets
-    _strmm(b"L", b"U", b"N", b"N", assets, rows, _TWO, *matrices)
-    return product
+
+@compiled_step
+def multiply(positions: np.ndarray, panels: np.ndarray, products: np.ndarray) -> None:
+    """Fills `products`, which has `ROWS` rows, from at most that many positions."""
+    for panel in range(len(panels)):
+        depth = min((panel + 1) * _COLUMNS, positions.shape[1])
+        _multiply_panel(positions, panels, products, panel, depth)
+
+
+@intrinsic
+def _multiply_panel(
+    _: Any, positions: Any, panels: Any, products: Any, panel: Any, depth: Any
+) -> Any:
+    """positions[:, :depth] @ panels[panel, :depth], in LLVM's vectors, which numba cannot spell."""
+
+    def generate(context: Any, build: Any, signature: Any, arguments: Any) -> None:
+        left, right, result = (
+            context.make_array(signature.args[n])(context, build, arguments[n]) for n in range(3)
+        )
+        panel, depth = arguments[3:]
+        number = panel.type
+
+        def address(n: int, *indices: Any) -> Any:
+            array = (left, right, result)[n]
+            return cgutils.get_item_pointer(context, build, signature.args[n], array, indices)
+
+        def as_vector(pointer: Any) -> Any:
+            return build.bitcast(pointer, _PANEL_ROW.as_pointer())
+
+        # If the positions are too few, the first stands in for the others.
+        count = build.extract_value(left.shape, 0)
+        rows = [
+            build.select(build.icmp_signed("<", number(n), count), number(n), number(0))
+            for n in range(ROWS)
+        ]
+        sums = [cgutils.alloca_once_value(build, _PANEL_ROW(None)) for _ in rows]
+        with cgutils.for_range(build, depth) as asset:
+            line = build.load(as_vector(address(1, panel, asset.index, number(0))), align=4)
+            for row, total in zip(rows, sums, strict=True):
+                weight = _repeated(build, build.load(address(0, row, asset.index)))
+                term = build.fmul(weight, line, flags=["contract"])
+                build.store(build.fadd(build.load(total), term, flags=["contract"]), total)
+        column = build.mul(panel, number(_COLUMNS))
+        for n, total in enumerate(sums):
+            build.store(build.load(total), as_vector(address(2, number(n), column)), align=4)
+
+    return types.void(positions, panels, products, types.intp, types.intp), generate
+
+
+def _repeated(build: Any, value: Any) -> Any:
+    first = build.insert_element(_PANEL_ROW(None), value, ir.IntType(32)(0))
+    return build.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), _COLUMNS)(None))

@@ -62,7 +62,8 @@ class Fund:
     @cached_property
     def tradable(self) -> np.ndarray:
         """Whether each holding may be traded."""
-        return (self.weights > 0).to_numpy() & self.weights.index.isin(self.covariance.index)
+        priced = self.covariance.index.get_indexer(self.weights.index) >= 0
+        return (self.weights > 0).to_numpy() & priced
 
     @cached_property
     def sigma(self) -> np.ndarray:
@@ -94,7 +95,8 @@ class Fund:
         by_region = scaled_to_one(held) @ exposure[scored]
         level = by_region.sum()
         alpha = by_region / level
-        return pd.Series([by_region @ p, alpha @ p, alpha @ covariance @ alpha, level], _MEASURES)
+        values = [by_region @ p, alpha @ p, alpha @ covariance @ alpha, level]
+        return pd.Series(values, _MEASURES.view())
 
 
 def split_cut(before: pd.Series, after: pd.Series) -> pd.Series:

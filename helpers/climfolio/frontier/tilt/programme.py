@@ -1,4 +1,4 @@
-"""A tilt as Clarabel takes it.
+"""A tilt as the solvers take it.
 
 The variables z are the trades x, then their sales if turnover is limited, and last a scale t for
 the fund's own weights b. Every limit is homogeneous in z, and the new weights are b + x / t.
@@ -17,11 +17,14 @@ from scipy import sparse
 
 from climfolio.frontier.mandate import Mandate
 from climfolio.frontier.tilt.fund import Fund
+from climfolio.frontier.tilt.least_distance import least_distance
 from climfolio.frontier.tilt.limits import linear_limits
 
 SECTOR_NEUTRAL = "sector_neutral"
 # A limit counts as met within this share of the fund, or of the measure.
 TOLERANCE = 1e-7
+# With many more holdings than this, Clarabel is the quicker on deep cuts.
+_SMALL_FUND = 500
 
 # Tried in turn. Refining each step takes a third of the time, and is seldom needed.
 _ATTEMPTS: list[dict[str, Any]] = [
@@ -64,10 +67,7 @@ class Programme:
         if cut is not None:
             ceiling = (1 - cut) ** (1 / self.power) * self.level
             blocks.append(self._numerator_at_most(self.root, ceiling))
-        matrix = sparse.vstack([rows for rows, _ in blocks], format="csc")
-        bounds = self.scale * matrix[:, [-1]].toarray().ravel()
-        linear = np.zeros(self.count + self.sales)
-        for found in _solutions(self._quadratic, linear, -matrix[:, :-1], bounds, blocks):
+        for found in self._closest(blocks):
             if _meets(blocks, z := np.append(found / self.scale, 1.0)):
                 return z[: self.count]
         return None
@@ -99,6 +99,20 @@ class Programme:
     def is_met_without_trading(self) -> bool:
         untraded = np.append(np.zeros(self.count + self.sales), 1.0)
         return _meets(self._blocks(self.limits), untraded)
+
+    def _closest(self, blocks: list[Block]) -> Iterator[np.ndarray]:
+        """Scaled trades with the least tracking error, by the quickest method first."""
+        is_linear = all(cone is not clarabel.SecondOrderConeT for _, cone in blocks)
+        if is_linear and not self.sales and self.count <= _SMALL_FUND:
+            both_ways = [-rows.toarray() for rows, cone in blocks if cone is clarabel.ZeroConeT]
+            limits = np.vstack([*(rows.toarray() for rows, _ in blocks), *both_ways])
+            sigma, floors = self.fund.sigma / self.variance_unit, -self.scale * limits[:, -1]
+            if (found := least_distance(sigma, limits[:, :-1], floors)) is not None:
+                yield found
+        matrix = sparse.vstack([rows for rows, _ in blocks], format="csc")
+        bounds = self.scale * matrix[:, [-1]].toarray().ravel()
+        linear = np.zeros(self.count + self.sales)
+        yield from _solutions(self._quadratic, linear, -matrix[:, :-1], bounds, blocks)
 
     @cached_property
     def _quadratic(self) -> sparse.csc_array:

@@ -11,7 +11,12 @@ from typing import Any
 
 import psutil
 
-from climfolio.publishing.runner.processes import CAN_FORK, LOG, exiting_when_out_of_room, kill_descendants
+from climfolio.publishing.runner.processes import (
+    CAN_FORK,
+    LOG,
+    exiting_when_out_of_room,
+    kill_descendants,
+)
 from climfolio.startup import skip_debugger, skip_unused_imports
 
 PROCESSES: Any = multiprocessing.get_context("fork" if CAN_FORK else "spawn")

@@ -12,8 +12,23 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from sphinx.ext.autodoc.mock import mock
+
 from climfolio.publishing.site.api.code_links import LINKS_FILE
 from climfolio.publishing.site.api.contents import FOLDER, NAMES_FILE, PAGES, heading, page_of
+
+# Reading the helpers' signatures runs none of these, and importing them takes seconds.
+_NOT_NEEDED = [
+    "linearmodels",
+    "llvmlite",
+    "matplotlib",
+    "moocore",
+    "numba",
+    "scipy",
+    "seaborn",
+    "sklearn",
+    "statsmodels",
+]
 
 
 def full_name(helper: Any) -> str:
@@ -56,7 +71,8 @@ def write_reference(source: Path, built: Path) -> None:
     if not (source / FOLDER).is_dir() or not (source / NAMES_FILE).exists():
         return
     names = (source / NAMES_FILE).read_text(encoding="utf-8").split()
-    helpers, by_module = helpers_behind(names), defaultdict(list)
+    with mock(_NOT_NEEDED):
+        helpers, by_module = helpers_behind(names), defaultdict(list)
     for helper in helpers.values():
         by_module[helper.__module__].append(helper)
     for page, (title, _) in PAGES.items():
