@@ -36,7 +36,7 @@ def measure(data: Path) -> Iterator[Row]:
             raise SystemExit(f"The tilt of {export.name} disagrees with cvxpy's.")
         own, peer = meters.side_by_side(ours, lambda: by_cvxpy(fund), rounds=5)
     work = f"One tilt of {export.name}, {fund.tradable.sum()} holdings that can be traded"
-    yield at_most(work, own, "cvxpy, with the same solver", peer, 1)
+    yield at_most(work, own, "cvxpy, with Clarabel", peer, 1)
 
     def run(command: str) -> meters.Usage:
         with tempfile.TemporaryDirectory() as out:

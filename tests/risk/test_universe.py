@@ -8,7 +8,7 @@ from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
 
 import climfolio as cf
-from climfolio.risk.universe import stratified_sample, universe_at, window_prices
+from climfolio.risk.universe import stratified_sample, universe_at, universes, window_prices
 
 MONTH = pd.Period("2020-02")
 CONTINENTS = ["North America", "Europe", "Asia", "Oceania", "Africa"]
@@ -103,3 +103,28 @@ def test_global120_keeps_all_its_firms_uncapped(global120):
     universe = universe_at(global120, cf.Settings())
     assert len(universe.firms) == 120
     assert not [note for note in universe.notes if note.warning]
+
+
+@pytest.mark.parametrize("basis", ["revenue", "assets"])
+def test_a_run_of_months_gives_what_each_month_gives_alone(simulated, basis):
+    """The run sees new reports in some months, and other firms in some without them."""
+    late = simulated.revenues.iloc[:40].assign(known_from=MONTH + 3, area=0)
+    data = replace(simulated, revenues=pd.concat([simulated.revenues, late], ignore_index=True))
+    settings = cf.Settings(universe_size=60, location_basis=basis)
+    run = list(universes(data, settings, pd.period_range(MONTH, periods=8)))
+    assert len({data.known_at(each.month).report_counts for each in run}) in range(2, 8)
+    assert len({tuple(each.firms.index) for each in run}) > 2
+    for universe in run:
+        alone = universe_at(data, settings, universe.month)
+        pd.testing.assert_frame_equal(universe.exposure, alone.exposure)
+        pd.testing.assert_frame_equal(universe.firms, alone.firms)
+        assert universe.notes == alone.notes
+
+
+def test_renaming_the_axes_of_one_result_leaves_the_next_alone(simulated):
+    settings = cf.Settings(universe_size=5)
+    universe, problem = universe_at(simulated, settings), cf.Problem.from_data(simulated, settings)
+    universe.benchmarks.index.name = "mine"
+    cf.exact_frontier(problem, 3).objectives.columns.name = "mine"
+    assert universe.benchmarks.index.name == "portfolio"
+    assert cf.exact_frontier(problem, 3).objectives.columns.name is None

@@ -1,6 +1,7 @@
 """Which months a run covers. A default gives way to the data; a date that was set must fit."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import pandas as pd
 from pandas.tseries.holiday import GoodFriday, USMemorialDay
@@ -39,7 +40,7 @@ class Span:
 
 
 def _covered(frame: pd.DataFrame) -> Span:
-    months = frame.dropna(how="all").index
+    months = frame.index[frame.notna().to_numpy().any(axis=1)]
     return Span(months[0], months[-1])
 
 
@@ -49,7 +50,11 @@ def climate_months(data: Dataset, settings: Settings) -> Span:
 
 def price_months(data: Dataset) -> Span:
     """From the first month with a price to the last month that the prices see out."""
-    last_day = data.prices.index[-1]
+    return Span(data.prices.index[0].to_period("M"), _last_finished(data.prices.index[-1]))
+
+
+@cache
+def _last_finished(last_day: pd.Timestamp) -> pd.Period:
     month = last_day.to_period("M")
     to_come = pd.bdate_range(last_day + pd.Timedelta(days=1), month.end_time)
     holidays = [
@@ -57,7 +62,7 @@ def price_months(data: Dataset) -> Span:
         *USMemorialDay.dates(last_day, month.end_time),
     ]
     finished = all(day in holidays or (day.month, day.day) == (12, 31) for day in to_come)
-    return Span(data.prices.index[0].to_period("M"), month if finished else month - 1)
+    return month if finished else month - 1
 
 
 def _month(

@@ -180,7 +180,7 @@ def _last_coefficient(
     by_month = np.bincount(month, inverse[-1] * (y - x @ coefficients))
     clusters, rows = len(np.unique(month)), len(month)
     small_sample = clusters / (clusters - 1) * (rows - 1) / rows
-    return estimate(coefficients[-1], np.sqrt(small_sample * by_month @ by_month))
+    return estimate(coefficients[-1], math.sqrt(small_sample * np.sum(by_month**2)))
 
 
 def effect_of_share_hit(sample: ReturnSample, alpha: pd.Series) -> pd.Series:

@@ -97,10 +97,7 @@ def panels(
             axes[position - columns].tick_params(labelbottom=True)
             axis.remove()
             continue
-        # Finding places for the title and the empty labels would take 40% of the drawing time.
-        axis.set_title(titles[position], y=1.0)
-        axis.xaxis.set_label_coords(0.5, 0)
-        axis.yaxis.set_label_coords(0, 0.5)
+        axis.set_title(titles[position], y=1.0)  # finding its place would take long
         axis.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 4, 5, 10]))
     figure.supylabel(y_label, fontsize=10.5)
     if x_label:

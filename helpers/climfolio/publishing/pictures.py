@@ -33,6 +33,7 @@ def png(figure: Figure, simulated: bool) -> bytes:
 def _pixels(figure: Figure) -> np.ndarray:
     """Drawn once where that is enough. `savefig` with a tight box always lays out twice."""
     canvas = FigureCanvasAgg(figure)
+    _pin_empty_labels(figure)
     with warnings.catch_warnings():
         # The caption tells the reader of any character that no font has.
         warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -46,6 +47,14 @@ def _pixels(figure: Figure) -> np.ndarray:
         file = io.BytesIO()
         figure.savefig(file, format="png", bbox_inches="tight", facecolor="white")
     return np.asarray(Image.open(file))
+
+
+def _pin_empty_labels(figure: Figure) -> None:
+    """Matplotlib would measure every tick, several times over, to find places for them."""
+    for axes in figure.axes:
+        for axis, place in ((axes.xaxis, (0.5, 0)), (axes.yaxis, (0, 0.5))):
+            if not axis.get_label_text():
+                axis.set_label_coords(*place)
 
 
 def _cropped(pixels: np.ndarray) -> Image.Image:

@@ -9,6 +9,7 @@ import pytest
 
 import climfolio as cf
 from climfolio.frontier.exact import points
+from climfolio.frontier.programme import Programme
 from problems import (
     assert_least_variance,
     priced_points,
@@ -65,6 +66,19 @@ def test_clarabel_alone_reaches_the_same_optimum(monkeypatch, mandate):
     front = cf.exact_frontier(problem, 12)
     assert len(front) == 12
     assert_optimal(problem, front)
+
+
+@pytest.mark.parametrize("objective", ["cev", "cre", "second_moment"])
+@pytest.mark.parametrize("mandate", ["none", "sectors", "regions"])
+def test_least_squares_alone_reaches_clarabels_least_climate_risk(monkeypatch, mandate, objective):
+    programme = Programme.of(random_problem(7, firms=30, objective=objective, mandate=mandate))
+    richest = points.highest_return_point(programme).z
+    for floor in (-np.inf, 0.9 * programme.returns @ richest):
+        expected = points.least_climate_point(programme, floor, richest, break_ties=True).z
+        with monkeypatch.context() as patch:
+            patch.setattr(points, "solve", None)
+            found = points.least_climate_point(programme, floor, richest).z
+        assert programme.ratio(found) == pytest.approx(programme.ratio(expected), abs=1e-7)
 
 
 def test_a_stalled_solve_is_tried_again(monkeypatch):

@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 
 import climfolio as cf
 from climfolio.frontier.anatomy import excess_variance
-from climfolio.frontier.swarm import archive, particles, tuning
-from climfolio.frontier.swarm.triangle import times_triangle
+from climfolio.frontier.swarm import archive, particles, search, tuning
 from problems import CLIMATE_OBJECTIVES, any_dominated, random_problem, worst_violation
 
 SMALL = cf.Settings(population=80, iterations=60, frontier_points=50)
@@ -156,28 +155,27 @@ def test_the_tuning_study_covers_its_grid(simulated, monkeypatch):
     assert study.iloc[1].drop("seconds").to_dict() == pytest.approx(expected)
 
 
+# Sizes that fill the last batch of particles and the last panel of columns, and sizes that do not.
+@pytest.mark.parametrize(("size", "firms"), [(50, 40), (6, 16), (11, 15), (13, 33), (5, 3)])
 @pytest.mark.parametrize("chance", [0.0, 1.0])
-def test_a_particles_costs_in_single_precision_are_its_objectives(chance):
-    problem, random = random_problem(3, firms=40), np.random.default_rng(0)
+def test_a_particles_costs_in_single_precision_are_its_objectives(chance, size, firms):
+    problem, random = random_problem(3, firms=firms), np.random.default_rng(0)
     mu, sigma, exposure = problem.arrays
     loadings = np.column_stack([sigma, mu, exposure.sum(axis=1), exposure @ problem.climate_root.T])
-    start = random.dirichlet(np.ones(40), 50).astype(np.float32)
-    positions, costs = start.copy(), np.empty((50, 3), np.float32)
+    start = random.dirichlet(np.ones(firms), size).astype(np.float32)
+    positions, costs = start.copy(), np.empty((size, 3), np.float32)
     swarm = positions, 0 * start, costs, start.copy(), np.full_like(costs, np.inf)
-    draws = random.random((50, particles.DRAWS), np.float32)
-    particles.fly(swarm, loadings.astype(np.float32), start, [], draws, (0, 0, 0), chance, 1.0)
+    draws = random.random((size, particles.DRAWS), np.float32)
+    loadings, no_leaders = np.ascontiguousarray(loadings, np.float32), np.empty(0, np.int64)
+    particles.fly(swarm, loadings, start, no_leaders, draws, (0.0, 0.0, 0.0), chance, 1.0)
     assert (positions != start).any() == bool(chance)
     exact = problem.evaluate(pd.DataFrame(positions, columns=problem.assets))
     np.testing.assert_allclose(costs * [-1, 1, 1], exact, rtol=1e-4)
 
 
-@pytest.mark.parametrize("shape", [(1, 1), (3, 17), (40, 5)])
-def test_half_of_the_covariance_gives_the_whole_variance(shape):
-    random = np.random.default_rng(0)
-    positions, root = random.random(shape), random.normal(size=(shape[1], shape[1]))
-    covariance = root @ root.T
-    variances = (times_triangle(positions, covariance) * positions).sum(axis=1)
-    np.testing.assert_allclose(variances, np.diag(positions @ covariance @ positions.T), rtol=1e-4)
+def test_the_draws_made_in_bulk_are_numpys_own():
+    expected = np.random.default_rng(4).random((7, particles.DRAWS), np.float32)
+    np.testing.assert_array_equal(search._uniform(np.random.default_rng(4), 7), expected)
 
 
 def test_a_run_with_its_history_ends_as_a_plain_run_does():

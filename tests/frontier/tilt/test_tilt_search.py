@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import climfolio as cf
+from climfolio.frontier.tilt import programme
 from climfolio.frontier.tilt.fund import Fund, split_cut
 from climfolio.frontier.tilt.search import ConflictingLimitsError, OutOfReachError, Tilter
 from climfolio.risk.universe import universe_at
@@ -206,3 +207,23 @@ def test_nearly_all_of_the_real_cut_is_lower_asset_intensity(index):
     parts = split_cut(fund.measures(fund.weights), fund.measures(tilted.weights))
     assert parts.sum() == pytest.approx(0.2)
     assert abs(parts["geography"]) < 0.03
+
+
+@pytest.mark.parametrize("limit", ["none", "max_weight", "sectors", "regions"])
+@pytest.mark.parametrize("seed", range(3))
+def test_least_squares_alone_and_clarabel_alone_make_the_same_trades(monkeypatch, seed, limit):
+    problem, weights = case(seed, limit, firms=30)
+    sectors = None if limit == "sectors" else problem.sectors
+    tilter = Tilter(Fund.of(problem, weights), "amount_hit", sectors, problem.mandate)
+    cut = 0.6 * tilter.largest_cut
+    with monkeypatch.context() as patch:
+        patch.setattr(programme, "_solutions", None)
+        by_least_squares = tilter.at(cut)
+    monkeypatch.setattr(programme, "least_distance", lambda *_: None)
+    np.testing.assert_allclose(by_least_squares.trades, tilter.at(cut).trades, atol=1e-5)
+
+
+def test_a_wrong_answer_from_least_squares_is_not_passed_on(monkeypatch):
+    problem, weights = case(0)
+    monkeypatch.setattr(programme, "least_distance", lambda sigma, *_: np.zeros(len(sigma)))
+    assert cf.tilt(problem, weights, 0.1).cut == pytest.approx(0.1, abs=1e-6)

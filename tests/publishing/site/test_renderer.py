@@ -15,6 +15,7 @@ from climfolio.publishing.site.renderer import Renderer
 from climfolio.publishing.site.rendering import notebook_bytes, render
 from climfolio.publishing.store.cache import Cache
 from climfolio.publishing.theme import BANNER_FILE
+from tiny import wait_until
 
 BOOK = {
     "_config.yml": """
@@ -84,6 +85,24 @@ def test_renders_that_build_on_each_other_equal_a_first_render(tmp_path):
     # The unchanged page was copied before the others were written.
     written = {name: path.stat().st_mtime_ns for name, path in last.items()}
     assert written["html/book/works.html"] < written["html/book/found.html"]
+
+
+@pytest.mark.slow
+def test_a_draft_leaves_no_trace_and_hides_no_fault(tmp_path):
+    root, cache = write(tmp_path / "book", BOOK), Cache(tmp_path / "cache")
+
+    def after_draft(draft, final):
+        with closing(Renderer(root, cache)) as renderer:
+            renderer.draft(draft)
+            wait_until(lambda: not (cache.root / "render/draft").exists())
+            return read(renderer.finish(final))
+
+    faulty = run("badger", text="[Gone](gone.md)")
+    drafted = after_draft(run("not run yet"), run("marten"))
+    assert drafted == read(render(root, run("marten"), Cache(tmp_path / "empty")))
+    assert b"walrus" in after_draft(faulty, run("walrus"))["html/notebooks/heat.html"]
+    with pytest.raises(BuildError, match="gone"):
+        after_draft(faulty, faulty)
 
 
 def test_only_what_other_pages_can_use_changes_the_outline(tmp_path):

@@ -39,7 +39,7 @@ def multiply(positions: np.ndarray, panels: np.ndarray, products: np.ndarray) ->
     """Fills `products`, which has `ROWS` rows, from at most that many positions."""
     for panel in range(len(panels)):
         depth = min((panel + 1) * _COLUMNS, positions.shape[1])
-        _multiply_panel(positions, panels, products, panel, depth)
+        _multiply_panel(positions, panels, products, panel, depth)  # type: ignore[call-arg]
 
 
 @intrinsic
@@ -72,8 +72,9 @@ def _multiply_panel(
         with cgutils.for_range(build, depth) as asset:
             line = build.load(as_vector(address(1, panel, asset.index, number(0))), align=4)
             for row, total in zip(rows, sums, strict=True):
-                weight = _repeated(build, build.load(address(0, row, asset.index)))
-                term = build.fmul(weight, line, flags=["contract"])
+                given = build.load(address(0, row, asset.index))
+                weight = context.cast(build, given, positions.dtype, types.float32)
+                term = build.fmul(_repeated(build, weight), line, flags=["contract"])
                 build.store(build.fadd(build.load(total), term, flags=["contract"]), total)
         column = build.mul(panel, number(_COLUMNS))
         for n, total in enumerate(sums):

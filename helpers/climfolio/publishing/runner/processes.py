@@ -118,7 +118,7 @@ class Children:
         self._limits = {"LOKY_MAX_CPU_COUNT": str(max(cores, 1))}
 
     def start_worker(self) -> None:
-        """Gets the shared worker ready, so that the first notebook need not wait for its imports."""
+        """Gets the shared worker ready, so that no notebook need wait for its imports."""
         with self._lock:
             if CAN_FORK and not (self._worker and self._worker.is_alive):
                 streams = dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)

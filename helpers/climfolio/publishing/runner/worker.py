@@ -1,8 +1,8 @@
 """The child process that imports the libraries once, and starts each notebook in a copy of itself.
 
-Each line of standard input names a notebook's folder, and is answered with the exit status when that
-notebook ends. Where processes cannot be copied, each notebook gets a worker of its own instead, with
-the argument `notebook`.
+Each line of standard input names a notebook's folder, and is answered with the exit status when
+that notebook ends. Where processes cannot be copied, each notebook gets a worker of its own
+instead, with the argument `notebook`.
 """
 
 import gc
@@ -70,6 +70,7 @@ def _import_ahead(modules: tuple[str, ...]) -> None:
 def _prepare_for_many() -> None:
     with suppress(Exception):
         import_module("numba").njit(lambda: None)()  # its first call loads most of the compiler
+        import_module("climfolio.publishing.store.cache").versions()
     _import_ahead(_MANY_NOTEBOOKS_NEED)
 
 

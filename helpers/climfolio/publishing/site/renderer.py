@@ -55,7 +55,7 @@ class Renderer:
         self._outcome = pool.submit(self._work, children)
 
     def draft(self, generated: Files) -> None:
-        """Renders the results so far, once, which leaves `finish` only the pages that then differ."""
+        """Renders the results so far, which leaves `finish` only the pages that then differ."""
         self.start(generated)
         self._hand_over(contents.with_reference(self._own | generated), "draft")
 
