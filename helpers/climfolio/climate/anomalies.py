@@ -14,10 +14,12 @@ def baseline_climate(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Mean and sample standard deviation of each calendar month over the baseline years."""
     first, last = baseline
-    years = temperatures[(temperatures.index.year >= first) & (temperatures.index.year <= last)]
+    year = temperatures.index.year
+    years = temperatures[(year >= first) & (year <= last)]
     by_month = years.groupby(years.index.month)
     too_few = by_month.count().reindex(range(1, 13), fill_value=0).min() < MIN_BASELINE_YEARS - 2
-    flat = by_month.std().min() < 1e-9
+    deviation = by_month.std(ddof=1)
+    flat = deviation.min() < 1e-9
     for faulty, cause in ((too_few, "too few years of data"), (flat, "no variation")):
         if faulty.any():
             raise InputError(
@@ -25,7 +27,7 @@ def baseline_climate(
                 f"{first_few(faulty.index[faulty])}. Choose another baseline, or remove those "
                 "series."
             )
-    return by_month.mean(), by_month.std(ddof=1)
+    return by_month.mean(), deviation
 
 
 def standardise(temperatures: pd.DataFrame, baseline: tuple[int, int]) -> pd.DataFrame:

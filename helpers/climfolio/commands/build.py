@@ -81,6 +81,7 @@ def build(
         if options.html and to_run:
             # Whatever fails here fails again in `finish`, where it is reported.
             pool.submit(lambda: renderer.start(pages.sources({})))
+            pool.submit(lambda: pages.downloads)
         if with_explore:
             pool.submit(explorer.start)
         results: dict[str, Result] = {}

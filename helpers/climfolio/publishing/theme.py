@@ -61,7 +61,16 @@ def _copy(source: Path, target: Path) -> None:
         shutil.copyfile(source, target)
 
 
+def _remember_citation_plugins() -> None:
+    """pybtex would look through every installed package for these, at each citation."""
+    from pybtex.plugin import find_plugin, register_plugin
+
+    for name in ("docutils", "plaintext"):
+        register_plugin("pybtex.backends", name, find_plugin("pybtex.backends", name), force=True)
+
+
 def setup(app: Any) -> dict[str, bool]:
+    _remember_citation_plugins()
     app.setup_extension("climfolio.publishing.site.api.extension")
     app.add_css_file("climfolio-site.css", priority=810)
     app.connect("config-inited", _configure)

@@ -75,10 +75,13 @@ def stratified_sample(firms: pd.DataFrame, size: int | str) -> pd.Index:
     """
     if isinstance(size, str):
         return firms.index.sort_values()
-    firms = firms.sort_index().sort_values("market_cap", ascending=False, kind="stable")
-    rank = firms.groupby("continent").cumcount()
-    turn = (rank + 0.5) / firms["continent"].map(PAPER_QUOTAS).astype(float)
-    return turn.fillna(np.inf).sort_values(kind="stable").index[:size].sort_values()
+    by_ticker = firms.index.argsort()
+    by_size = by_ticker[np.argsort(-firms["market_cap"].to_numpy(float)[by_ticker], kind="stable")]
+    continents, turn = firms["continent"].to_numpy(object)[by_size], np.full(len(firms), np.inf)
+    for continent, quota in PAPER_QUOTAS.items():
+        there = continents == continent
+        turn[there] = (np.arange(there.sum()) + 0.5) / quota
+    return firms.index[by_size[np.argsort(turn, kind="stable")[:size]]].sort_values()
 
 
 def universe_at(
@@ -163,7 +166,7 @@ def choose_firms(
         text = "there is no window of prices, so caps are as stated."
         notes.append(Note("universe", text, kind="stated caps"))
     for reason, applies in excluded.items():
-        if len(leaving := firms.index.intersection(known.firms.index[applies])):
+        if np.any(applies) and len(leaving := firms.index.intersection(known.firms.index[applies])):
             text = f"{counted(len(leaving), 'firm')} {reason} left out: {first_few(leaving, 4)}."
             notes.append(Note("universe", text, kind=reason))
             firms = firms.drop(leaving)

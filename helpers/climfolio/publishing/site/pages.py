@@ -11,7 +11,7 @@ from nbformat import NotebookNode
 
 from climfolio.publishing import markup
 from climfolio.publishing.runner.jobs import Job, Result
-from climfolio.publishing.runner.sources import ChapterSource
+from climfolio.publishing.runner.sources import ChapterSource, notebook_of
 from climfolio.publishing.site import reference, rendering, welcome
 from climfolio.publishing.site.api import contents
 from climfolio.publishing.site.data_page import DataPage
@@ -37,17 +37,19 @@ class Pages:
     commands: str
 
     def sources(self, results: Mapping[str, Result]) -> dict[str, bytes]:
-        """Files for Sphinx, by their path in the book. A chapter yet to end has no outputs."""
+        """Files for Sphinx, by their path in the book. A chapter yet to end has only prose."""
         data, notebooks, findings, headlines, cover = self.inputs.data, {}, {}, {}, ""
         for chapter in self.chapters:
             if result := results.get(chapter.name):
-                notebook = self._page(chapter, result.notebook())
+                notebook = self._page(chapter, result)
                 findings[chapter.stem] = (chapter.title, result.record["findings"])
                 headlines[chapter.stem] = (chapter.title, result.record["headlines"])
                 if chapter.name == welcome.COVER_CHAPTER:
                     cover = welcome.cover_html(pictures(notebook))
             elif job := self.planned.get(chapter.name):
-                notebook = self._page(chapter, nbformat.from_dict(json.loads(job.notebook)))
+                cells = nbformat.from_dict(json.loads(job.notebook)).cells
+                prose = notebook_of([cell for cell in cells if cell.cell_type != "code"])
+                notebook = buttons.under_title(prose, "")
             else:
                 notebook = chapter.placeholder(chapter.lacks(data, self.settings))
             notebooks[f"notebooks/{chapter.stem}.ipynb"] = rendering.notebook_bytes(notebook)
@@ -88,9 +90,9 @@ class Pages:
         pages = [path.read_bytes() for path in self.root.glob("book/**/*.md")]
         return sorted({*contents.names_used(self.chapters), *contents.names_linked(pages)})
 
-    def _page(self, chapter: ChapterSource, notebook: NotebookNode) -> NotebookNode:
+    def _page(self, chapter: ChapterSource, result: Result) -> NotebookNode:
         # A published page should not tell where the author keeps their files.
         parameters = self.planned[chapter.name].parameters | {"data": None}
         download = self.downloads[f"html/{buttons.FOLDER}/{chapter.stem}.ipynb"]
         row = buttons.button_row(chapter.stem, download, self._origins.edition)
-        return buttons.under_title(rendering.tidy(notebook, parameters), row)
+        return buttons.under_title(rendering.tidy(result.notebook(), parameters), row)
