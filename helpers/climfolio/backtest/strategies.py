@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from climfolio.errors import InputError
@@ -24,13 +25,14 @@ _CONTROL_POINTS = 100
 
 def optimised_weights(problem: Problem, settings: Settings, names: tuple[str, ...]) -> pd.DataFrame:
     """A row of weights for each of these frontier strategies, or for the control."""
-    chosen = []
+    chosen = {}
     if set(names) - {CONTROL}:
-        chosen.append(named_weights(solve_frontier(problem, settings)))
+        blends = named_weights(solve_frontier(problem, settings))
+        chosen = dict(zip(BLENDS, blends.to_numpy(), strict=True))
     if CONTROL in names:
         plain = mean_variance_frontier(problem, _CONTROL_POINTS)
-        chosen.append(plain.weights.loc[[pick(plain, BLENDS["mean_variance"])]].set_axis([CONTROL]))
-    return pd.concat(chosen).loc[list(names)].rename_axis(None)
+        chosen[CONTROL] = plain.weights.to_numpy()[pick(plain, BLENDS["mean_variance"])]
+    return pd.DataFrame(np.array([chosen[name] for name in names]), list(names), problem.assets)
 
 
 def trading_from(problem: Problem, held: pd.Series | None, limit: float | None) -> Problem:

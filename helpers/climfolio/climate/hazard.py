@@ -53,8 +53,10 @@ class Hazard:
     @cached_property
     def covariance(self) -> pd.DataFrame:
         """C, the covariance of the events: ρ times the standard deviations √(p (1 − p))."""
-        deviation = np.sqrt(self.probability * (1 - self.probability))
-        return self.correlation.mul(deviation, axis=0).mul(deviation, axis=1)
+        p, regions = self.probability.to_numpy(), self.probability.index
+        rho = self.correlation.reindex(index=regions, columns=regions)
+        deviation = np.sqrt(p * (1 - p))
+        return rho * deviation[:, None] * deviation
 
     @cached_property
     def logit(self) -> "Hazard":

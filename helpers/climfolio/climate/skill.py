@@ -80,7 +80,7 @@ def expanding_forecasts(events: pd.DataFrame, degree: int, refit_months: int = 1
         }
         block = {
             "event": future.stack(),
-            "logit": fit_logit(past, degree).probability(future.index).stack(),
+            "logit": fit_logit(past, degree, with_bands=False).probability(future.index).stack(),
         }
         block |= {name: np.tile(rate, len(future)) for name, rate in rates.items()}
         blocks.append(pd.DataFrame(block))

@@ -34,7 +34,7 @@ def expected_returns(prices: pd.DataFrame) -> pd.Series:
     prices
         Days × firms, starting on the last day before the first month.
     """
-    month_end = prices.groupby(prices.index.to_period("M")).last()
+    month_end = prices.groupby(prices.index.to_period("M").asi8).last()
     return (month_end / month_end.shift() - 1).mean()
 
 

@@ -7,6 +7,7 @@ weights, and fixing the total exposure at 1 gives the Charnes-Cooper form for le
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -91,6 +92,11 @@ class Programme:
         return len(self.level)
 
     def weights(self, z: np.ndarray) -> np.ndarray:
+        """The portfolio of z, or of each of its rows."""
+        if len(self.asset) == len(self.base) and self.sign[-1] > 0:  # one purchase for each asset
+            return self.base + z[..., :-1]
+        if z.ndim > 1:
+            return np.array([self.weights(row) for row in z])
         return self.base + np.bincount(self.asset, self.sign * z[:-1], len(self.base))
 
     def netted(self, z: np.ndarray) -> np.ndarray:
@@ -101,7 +107,8 @@ class Programme:
 
     def ratio(self, z: np.ndarray) -> float:
         """Climate risk in the programme's own units."""
-        return float(np.linalg.norm(self.root @ z) / (self.level @ z))
+        image = self.root.dot(z)
+        return float(np.sqrt(image.dot(image)) / self.level.dot(z))
 
     def climate_risk(self, ratio: float) -> float:
         return (ratio * self.ratio_unit) ** self.problem.climate_power
@@ -111,12 +118,16 @@ class Programme:
 
     def with_return(self, least: float) -> np.ndarray:
         """`rows`, and as the last a floor on return, which is always slack at minus infinity."""
-        rows = np.concatenate([self.rows, -self.returns[None, :]])
+        rows = self._with_floor.copy()
         if least > -np.inf:
             rows[-1, -1] += least
         else:
             rows[-1], rows[-1, -1] = 0.0, -1.0
         return rows
+
+    @cached_property
+    def _with_floor(self) -> np.ndarray:
+        return np.concatenate([self.rows, -self.returns[None, :]])
 
 
 def _legs(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, float]:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import climfolio as cf
 from climfolio.frontier.anatomy import excess_variance
-from climfolio.frontier.swarm import archive, particles, search, tuning
+from climfolio.frontier.swarm import archive, particles, tuning
 from problems import CLIMATE_OBJECTIVES, any_dominated, random_problem, worst_violation
 
 SMALL = cf.Settings(population=80, iterations=60, frontier_points=50)
@@ -171,11 +171,6 @@ def test_a_particles_costs_in_single_precision_are_its_objectives(chance, size, 
     assert (positions != start).any() == bool(chance)
     exact = problem.evaluate(pd.DataFrame(positions, columns=problem.assets))
     np.testing.assert_allclose(costs * [-1, 1, 1], exact, rtol=1e-4)
-
-
-def test_the_draws_made_in_bulk_are_numpys_own():
-    expected = np.random.default_rng(4).random((7, particles.DRAWS), np.float32)
-    np.testing.assert_array_equal(search._uniform(np.random.default_rng(4), 7), expected)
 
 
 def test_a_run_with_its_history_ends_as_a_plain_run_does():

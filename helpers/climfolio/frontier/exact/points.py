@@ -70,11 +70,11 @@ def least_climate_point(
         equal=programme.budget[None, :],
         rows=rows,
     )
-    if not break_ties and np.isinf(programme.caps).all():
+    if np.isinf(programme.caps).all():
         with suppress(SolverError, RuntimeError):
-            return Point(
-                _checked(programme, task, _by_least_squares(root, task)), cone_price=np.inf
-            )
+            start = _checked(programme, task, _by_least_squares(root, task))
+            if not break_ties:
+                return Point(start, cone_price=np.inf)
     answer = solve(programme, task, start > 0)
     z = _checked(programme, task, answer.z)
     if not break_ties:
@@ -111,6 +111,12 @@ def _by_least_squares(root: np.ndarray, task: Task) -> np.ndarray:
 
 def highest_return_point(programme: Programme) -> Point:
     """Highest return, then least variance."""
+    is_unlimited = np.isinf(programme.caps).all() and not (
+        len(programme.rows) or programme.base.any()
+    )
+    best = programme.returns[:-1] > programme.returns[:-1].max(initial=-np.inf) - _TIED
+    if is_unlimited and best.sum() == 1:
+        return Point(np.append(best, 1.0), return_price=np.inf)
     task = replace(
         _variance_task(programme, programme.rows),
         quadratic=lambda columns: np.zeros((len(columns), programme.size)),

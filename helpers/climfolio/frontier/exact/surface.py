@@ -196,6 +196,6 @@ def _frontier(programme: Programme, points: list[Point]) -> Frontier:
     prices = np.array([[point.return_price, point.cone_price] for point in points])
     prices[:, 0] /= programme.return_unit
     prices[:, 1] *= levels / risk_per_ratio
-    weights = np.array([programme.weights(each) for each in z])
+    weights = programme.weights(z)
     weights[np.abs(weights) < 1e-13] = 0.0
     return Frontier.of(programme.problem, weights, programme.variance_unit * prices.clip(0))

@@ -6,7 +6,6 @@ from typing import Any, Self
 
 import moocore
 import numpy as np
-import pandas as pd
 
 from climfolio.errors import InputError
 from climfolio.frontier.cores import one_thread
@@ -105,14 +104,8 @@ def _frontier(problem: Problem, members: np.ndarray) -> Frontier:
     weights = members / members.sum(axis=1, keepdims=True, dtype=float)
     if problem.mandate.max_weight < 1:
         particles.pass_on_excess(weights, problem.mandate.max_weight)
-    costs = problem.evaluate(pd.DataFrame(weights, columns=problem.assets)).to_numpy() * [-1, 1, 1]
+    costs = problem.objective_values(weights) * [-1, 1, 1]
     return Frontier.of(problem, weights[moocore.is_nondominated(costs.astype(np.float32))])
-
-
-def _uniform(random: np.random.Generator, size: int) -> np.ndarray:
-    """Each particle's draws: 24 random bits each, as `random.random` makes them, but in bulk."""
-    bits = random.bit_generator.random_raw((size, particles.DRAWS // 2)).view(np.uint32)
-    return (bits >> 8).view(np.int32).astype(np.float32) * np.float32(2**-24)
 
 
 def _generations(
@@ -140,7 +133,7 @@ def _generations(
     store, count = np.empty((limit, len(mu)), np.float32), 0
 
     for generation in range(options.iterations + 1):
-        draws = _uniform(random, size)
+        draws = random.random((size, particles.DRAWS), np.float32)
         chance, slots = 0.0, source[:0]
         if generation:
             cells = archive.occupied_cells(kept, count, *grid)

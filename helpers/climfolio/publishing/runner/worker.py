@@ -21,7 +21,7 @@ import psutil
 
 from climfolio.publishing.runner.kernel import PROCESSES, run_notebook
 from climfolio.publishing.runner.processes import kill_descendants
-from climfolio.startup import skip_unused_imports
+from climfolio.startup import collect_garbage_seldom, skip_unused_imports
 
 _EVERY_NOTEBOOK_NEEDS = (
     "papermill",
@@ -68,9 +68,16 @@ def _import_ahead(modules: tuple[str, ...]) -> None:
 
 
 def _prepare_for_many() -> None:
+    """The first call of each of these is slow, and every notebook would make it."""
     with suppress(Exception):
-        import_module("numba").njit(lambda: None)()  # its first call loads most of the compiler
-        import_module("climfolio.publishing.store.cache").versions()
+        import nbformat
+        import numba
+
+        from climfolio.publishing.store.cache import versions
+
+        nbformat.validate(nbformat.v4.new_notebook())
+        numba.njit(lambda: None)()
+        versions()
     _import_ahead(_MANY_NOTEBOOKS_NEED)
 
 
@@ -100,6 +107,7 @@ def _serve(parent_id: int) -> None:
 
 def _main(parent_id: int, arguments: list[str]) -> None:
     skip_unused_imports()
+    collect_garbage_seldom()
     os.environ.setdefault("MPLBACKEND", "module://matplotlib_inline.backend_inline")
     if arguments:
         die_with_parent(parent_id)

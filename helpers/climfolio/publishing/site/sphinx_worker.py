@@ -193,7 +193,7 @@ def _main() -> int:
     die_with_parent(int(sys.argv[1]))
     skip_unused_imports()
     # Sphinx makes millions of small objects that live to the end, and collecting finds few.
-    gc.set_threshold(200_000, 50, 50)
+    gc.disable()
     try:
         with exiting_when_out_of_room():
             if not STATE.exists():
