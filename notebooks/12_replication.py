@@ -6,7 +6,7 @@
 #     name: python3
 # ---
 
-# %% [markdown] tags=["starts-late"]
+# %% [markdown]
 # # Does the paper replicate?
 #
 # The paper concludes that extreme heat has become far more common, that it lowers the returns of most

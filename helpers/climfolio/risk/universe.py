@@ -58,8 +58,9 @@ def window_prices(prices: pd.DataFrame, month: pd.Period, window_months: int) ->
     values = np.array(recent, float, order="F")
     gapped = np.isnan(values).any(axis=0)  # filling every firm would take most of the time
     values[:, gapped] = recent.loc[:, gapped].ffill(limit=MAX_GAP_DAYS)
-    window = pd.DataFrame(values, recent.index, recent.columns, copy=False).iloc[start - lead :]
-    return window.loc[:, window.notna().all() & ~stopped_trading(prices)]
+    window = values[start - lead :]
+    kept = ~np.isnan(window).any(axis=0) & ~stopped_trading(prices).to_numpy()
+    return pd.DataFrame(window[:, kept], prices.index[start:], prices.columns[kept], copy=False)
 
 
 def stopped_trading(prices: pd.DataFrame) -> pd.Series:

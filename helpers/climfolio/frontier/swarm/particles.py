@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from climfolio.frontier.compiled import compiled, compiled_step
-from climfolio.frontier.swarm.triangle import ROWS, in_panels, multiply
+from climfolio.frontier.swarm.triangle import BATCH, in_panels, multiply
 
 # The uniform numbers that one particle uses in one generation, by column.
 LEADER_CELL, LEADER, SOCIAL, PERSONAL, MUTATE, BUY, SELL, AMOUNT, COINS, DELETION = range(10)
@@ -36,9 +36,9 @@ def fly(
     """
     positions, velocities, costs, best_positions, best_costs = swarm
     panels = in_panels(loadings)
-    products = np.empty((ROWS, len(panels) * panels.shape[2]), np.float32)
-    for start in range(0, len(positions), ROWS):
-        rows = slice(start, start + ROWS)
+    products = np.empty((BATCH, len(panels) * panels.shape[2]), np.float32)
+    for start in range(0, len(positions), BATCH):
+        rows = slice(start, start + BATCH)
         here, best, drawn = positions[rows], best_positions[rows], draws[rows]
         if len(leader_slots):
             _move(here, velocities[rows], best, store, leader_slots[rows], drawn, *pulls)

@@ -12,6 +12,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from functools import cache
 from importlib import import_module
 from io import FileIO
 from multiprocessing.connection import wait
@@ -37,6 +38,8 @@ _MANY_NOTEBOOKS_NEED = (
     "climfolio.backtest.reruns",
 )
 _WATCH_SECONDS = 0.2
+# The first notebooks of a build are asked for within this time of each other.
+_TOGETHER_SECONDS = 0.05
 
 
 def die_with_parent(parent_id: int) -> None:
@@ -67,6 +70,7 @@ def _import_ahead(modules: tuple[str, ...]) -> None:
     gc.freeze()  # so that no kernel spends time looking through them
 
 
+@cache
 def _prepare_for_many() -> None:
     """The first call of each of these is slow, and every notebook would make it."""
     with suppress(Exception):
@@ -98,7 +102,7 @@ def _serve(parent_id: int) -> None:
         if requests.fileno() in ready:
             if not (request := requests.readline()):
                 return kill_descendants(psutil.Process())
-            if (served := served + 1) == 2:
+            if (served := served + 1) > 1 or wait([requests.fileno()], _TOGETHER_SECONDS):
                 _prepare_for_many()
             folder, variables = json.loads(request)
             running[folder] = PROCESSES.Process(target=run_notebook, args=(folder, variables))
