@@ -111,12 +111,10 @@ def _by_least_squares(root: np.ndarray, task: Task) -> np.ndarray:
 
 def highest_return_point(programme: Programme) -> Point:
     """Highest return, then least variance."""
-    is_unlimited = np.isinf(programme.caps).all() and not (
-        len(programme.rows) or programme.base.any()
-    )
-    best = programme.returns[:-1] > programme.returns[:-1].max(initial=-np.inf) - _TIED
-    if is_unlimited and best.sum() == 1:
-        return Point(np.append(best, 1.0), return_price=np.inf)
+    if not (len(programme.rows) or programme.base.any() or np.isfinite(programme.caps).any()):
+        best = programme.returns[:-1] > programme.returns[:-1].max() - _TIED
+        if best.sum() == 1:  # with no limits and no tie, all goes into one asset
+            return Point(np.append(best, 1.0), return_price=np.inf)
     task = replace(
         _variance_task(programme, programme.rows),
         quadratic=lambda columns: np.zeros((len(columns), programme.size)),

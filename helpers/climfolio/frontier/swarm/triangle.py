@@ -28,6 +28,7 @@ def in_panels(loadings: np.ndarray) -> np.ndarray:
     panels = np.empty((-(-width // _COLUMNS), assets, _COLUMNS), np.float32)
     for panel in range(len(panels)):
         first = panel * _COLUMNS
+        # Rows wholly above the diagonal need no test for each entry, and are most of the work.
         above = first if first + _COLUMNS <= assets else 0
         for i in range(above):
             for k in range(_COLUMNS):

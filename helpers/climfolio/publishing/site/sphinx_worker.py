@@ -48,6 +48,7 @@ def _sphinx(warnings: TextIO, strict: bool) -> Iterator[Sphinx]:
     )
     # These are parts of other pages. Most arrive too late for `only_build_toc_files` to see them.
     config["exclude_patterns"] = [*config["exclude_patterns"], "generated/*"]
+    gc.freeze()  # an extension searches every object that is not frozen
     with patch_docutils(None), docutils_namespace():
         yield Sphinx(
             SOURCE,
