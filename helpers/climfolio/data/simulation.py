@@ -8,8 +8,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-from pyarrow import csv
 
 from climfolio.data.dataset import Dataset
 from climfolio.data.folder import SIMULATION_FILE, load
@@ -110,11 +108,11 @@ def write_simulation(
 
 
 def _write_prices(prices: pd.DataFrame, path: Path) -> None:
-    """pandas takes ten times as long to write these numbers."""
-    table = pa.table({"date": prices.index.date} | dict(prices.items()))
-    with path.open("wb") as file:
-        file.write(",".join(table.column_names).encode() + b"\n")
-        csv.write_csv(table, file, csv.WriteOptions(include_header=False))
+    """The same bytes as `to_csv` writes, in half the time."""
+    with path.open("w", encoding="utf-8") as file:
+        print("date", *prices.columns, sep=",", file=file)
+        for day, row in zip(prices.index.date, prices.to_numpy().tolist(), strict=True):
+            print(day, ",".join(map(repr, row)), sep=",", file=file)
 
 
 def simulate_temperatures(

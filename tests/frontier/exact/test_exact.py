@@ -131,8 +131,9 @@ def test_questions_without_an_answer_name_what_is_possible():
         cf.exact_frontier(problem, 0)
 
 
-def test_a_negative_limit_is_refused_even_where_climate_risk_is_zero():
-    problem = cf.Problem([0.01, 0.02], np.eye(2), np.eye(2), [0.0, 0.5], np.eye(2))
+@pytest.mark.parametrize("p", [[0.0, 0.5], [0.0, 0.0]])
+def test_a_negative_limit_is_refused_even_where_climate_risk_is_zero(p):
+    problem = cf.Problem([0.01, 0.02], np.eye(2), np.eye(2), p, np.eye(2))
     with pytest.raises(cf.InputError, match="below the least possible"):
         cf.least_variance(problem, max_climate_risk=-0.1)
 

@@ -139,10 +139,11 @@ def least_variance(
         level = min(level, highest - ROUNDING)
         point = least_variance_point(programme, level, np.inf, None)
         ratio = np.inf if max_climate_risk is None else programme.ratio_for(max_climate_risk)
-        if ratio < programme.ratio(point.z):
+        is_negative = (max_climate_risk or 0.0) < 0  # `ratio_for` takes it for zero
+        if is_negative or ratio < programme.ratio(point.z):
             coolest = least_climate_point(programme, level, point.z, break_ties=True)
             least = programme.ratio(coolest.z)
-            if ratio < least - 1e-8:
+            if is_negative or ratio < least - 1e-8:
                 given = "" if min_return is None else f" at min_return={min_return:g}"
                 raise InputError(
                     f"max_climate_risk={max_climate_risk:g} is below the least possible{given}, "
