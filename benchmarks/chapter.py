@@ -49,7 +49,7 @@ def measure(data: Path) -> Iterator[Row]:
 
 
 def _imports_alone(notebook: NotebookNode) -> NotebookNode:
-    """The same cells, reading and drawing nothing: what no tuning of the helpers can remove."""
+    """The same cells, each cut down to its imports, so that nothing is read or drawn."""
     for cell in notebook.cells:
         if cell.cell_type == "code":
             lines = [

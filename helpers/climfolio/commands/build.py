@@ -70,7 +70,7 @@ def build(
 
     pages = Pages(options.sources, chapters, planned, inputs, settings, options.commands)
     explorer = explore.ExplorePage(inputs, settings, cache)
-    to_run = {name for name, job in planned.items() if not cache.find(job.key)}
+    new_pages = {name for name, job in planned.items() if options.html and not cache.find(job.key)}
     kernels = options.kernels if len(planned) > 1 else 1
 
     def sources(results: dict[str, Result]) -> dict[str, bytes]:
@@ -78,7 +78,7 @@ def build(
         return pages.sources(results) | {explore.FILE: explored.encode()}
 
     with closing(Renderer(options.sources, cache)) as renderer, ThreadPoolExecutor(1) as pool:
-        if options.html and to_run:
+        if new_pages:
             # Whatever fails here fails again in `finish`, where it is reported.
             pool.submit(lambda: renderer.start(pages.sources({})))
             pool.submit(lambda: pages.downloads)
@@ -89,7 +89,7 @@ def build(
             for name, result in ended:
                 results[name] = result
                 # Sphinx uses one core, so it starts on the pages while the last chapters run.
-                if options.html and name in to_run and len(to_run - results.keys()) == 2 * kernels:
+                if name in new_pages and len(new_pages - results.keys()) == 2 * kernels:
                     pool.submit(lambda so_far: renderer.draft(sources(so_far)), dict(results))
         site: dict[str, Path] = {}
         if options.html:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-import numpy as np
 import pandas as pd
 
 from climfolio.data.notes import Note
@@ -58,8 +57,7 @@ class Dataset:
             return frame if frame.empty else frame.iloc[: frame.index.searchsorted(limit)]
 
         def public(frame: pd.DataFrame) -> pd.DataFrame:
-            is_public = np.True_ if frame.empty else frame["known_from"].array <= month
-            return frame if is_public.all() else frame[is_public]
+            return frame if frame.empty else frame[frame["known_from"] <= month]
 
         return replace(
             self,

@@ -104,15 +104,7 @@ def write_simulation(
     firms.to_csv(folder / "firms.csv")
     revenues.to_csv(folder / "revenues.csv", index=False)
     _assets(sites, firms, revenues).to_csv(folder / "assets.csv", index=False)
-    _write_prices(_prices(companies, firms, sector_returns).round(4), folder / "prices.csv")
-
-
-def _write_prices(prices: pd.DataFrame, path: Path) -> None:
-    """The same bytes as `to_csv` writes, in half the time."""
-    with path.open("w", encoding="utf-8") as file:
-        print("date", *prices.columns, sep=",", file=file)
-        for day, row in zip(prices.index.date, prices.to_numpy().tolist(), strict=True):
-            print(day, ",".join(map(repr, row)), sep=",", file=file)
+    _prices(companies, firms, sector_returns).round(4).to_csv(folder / "prices.csv")
 
 
 def simulate_temperatures(
