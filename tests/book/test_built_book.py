@@ -236,6 +236,9 @@ def test_the_frontier_turns_and_names_holdings_on_hover(browser, out):
         page.mouse.down()
         page.mouse.move(x + 200, y, steps=5)
         page.mouse.up()
+        # The camera glides after the mouse, a frame at a time.
+        turned = f"([plot, before]) => Math.abs(({eye})(plot) - before) > 0.1"
+        page.wait_for_function(turned, arg=[plot.element_handle(), before])
         assert abs(plot.evaluate(eye) - before) > 0.1
         assert faults == []
 
